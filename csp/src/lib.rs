@@ -1,0 +1,1 @@
+//! Couples simulation packages over HLA, so that a split model gives the single model's result.

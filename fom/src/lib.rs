@@ -1,0 +1,1 @@
+//! HLA object models: read, merge, check, encode values and generate code.

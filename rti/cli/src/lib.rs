@@ -1,0 +1,41 @@
+//! Internal to Tutti: the `rti` command line, as a library so that the Python wheel can hold it too.
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+/// Why a command failed. It is printed to standard error, and the exit status is 1.
+type Failure = Box<dyn std::error::Error>;
+
+/// Tutti, an HLA run-time infrastructure: runs separate simulations as one.
+#[derive(Parser)]
+#[command(name = "rti", bin_name = "rti", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// Runs the command that `words` spell, the program's name first, and gives its exit status.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(words) {
+        Ok(cli) => cli,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    match dispatch(cli.command) {
+        Ok(()) => 0,
+        Err(failure) => {
+            eprintln!("error: {failure}");
+            1
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<(), Failure> {
+    match command {}
+}

@@ -1,0 +1,1 @@
+//! Internal to Tutti: every HLA rule, with no I/O.

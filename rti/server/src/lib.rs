@@ -1,0 +1,1 @@
+//! The Tutti RTI as a library: transports and storage around the core.

@@ -1,0 +1,41 @@
+//! Internal to Tutti: what its tests share.
+
+mod process;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub use process::{Process, Rti};
+
+/// The root of the checkout.
+pub fn project_root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("this crate is in tests/support").to_owned()
+}
+
+/// A file or folder under `../shared`. If it is missing the test should return, and has said that it skipped.
+pub fn shared(relative: &str) -> Option<PathBuf> {
+    let path = project_root().join("../shared").join(relative);
+    if !path.exists() {
+        skip(&format!("../shared/{relative} is missing"));
+    }
+    path.exists().then_some(path)
+}
+
+/// A program on `PATH`. If it is missing the test should return, and has said that it skipped.
+pub fn program(name: &str) -> Option<PathBuf> {
+    let file = format!("{name}{}", std::env::consts::EXE_SUFFIX);
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let found = std::env::split_paths(&folders).map(|folder| folder.join(&file)).find(|path| path.is_file());
+    if found.is_none() {
+        skip(&format!("{name} is not installed"));
+    }
+    found
+}
+
+/// Says that the running test is skipped. In CI that is a failure.
+pub fn skip(reason: &str) {
+    assert!(std::env::var_os("CI").is_none(), "a test may not be skipped in CI: {reason}");
+    // Written directly, since the harness hides what a passing test prints.
+    let test = std::thread::current().name().unwrap_or("a test").to_owned();
+    let _ = writeln!(std::io::stderr(), "skipped {test}: {reason}");
+}
