@@ -1,0 +1,136 @@
+//! Internal to Tutti: users' text files, and messages that point into them.
+
+mod charset;
+mod diagnostic;
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::OnceLock;
+
+pub use diagnostic::{Diagnostic, Place, Severity, render};
+
+/// The largest file that is read: over twenty times RPR 2.0 and NETN together.
+pub const FILE_BYTES_MAX: usize = 64 << 20;
+
+/// How much of a long line an excerpt shows on each side of the fault, in characters.
+const EXCERPT_REACH: usize = 80;
+
+/// A user's file as Unicode text, with no byte-order mark and `\n` for each line end.
+#[derive(Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    guess: Option<Diagnostic>,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    /// Reads and decodes a file, which messages then call by this path.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        let path = path.as_ref();
+        Self::decode(path.display().to_string(), &read_bytes(path)?)
+    }
+
+    /// Decodes the content of a file: by its byte-order mark, as UTF-8 or UTF-16, by its XML declaration, or else as
+    /// Windows-1252 with a [warning](Self::warning).
+    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let name = name.into();
+        if bytes.len() > FILE_BYTES_MAX {
+            return Err(too_large(&name));
+        }
+        let decoded = charset::decode(bytes).map_err(|cause| Diagnostic::error(cause).in_file(&name))?;
+        let mut source = Self { name, text: decoded.text, guess: None, line_starts: OnceLock::new() };
+        if decoded.guessed {
+            let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
+            let warning = source.warning_at(first..first, "this file is not UTF-8, and was read as Windows-1252");
+            source.guess = Some(warning.help("if that is not what you wrote, save the file as UTF-8"));
+        }
+        Ok(source)
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text. Spans are byte ranges of it.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// What to tell the user if the code page had to be guessed.
+    pub fn warning(&self) -> Option<&Diagnostic> {
+        self.guess.as_ref()
+    }
+
+    /// An error about a span of the text.
+    pub fn error_at(&self, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.place(span))
+    }
+
+    /// A warning about a span of the text.
+    pub fn warning_at(&self, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::warning(message).at(self.place(span))
+    }
+
+    /// The line, column and excerpt of a span. One that is out of range is moved into it.
+    pub fn place(&self, span: Range<usize>) -> Place {
+        let text = self.text.as_str();
+        let starts = self
+            .line_starts
+            .get_or_init(|| std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect());
+        let start = text.floor_char_boundary(span.start.min(text.trim_end_matches('\n').len()));
+        let line = starts.partition_point(|&line_start| line_start <= start);
+        let line_end = starts.get(line).map_or(text.len(), |next| next - 1);
+        let (before, after) = (&text[starts[line - 1]..start], &text[start..line_end]);
+
+        let from = before.char_indices().nth_back(EXCERPT_REACH).map_or(0, |(at, _)| at);
+        let lead = before[from..].trim_start();
+        let rest = after.char_indices().nth(EXCERPT_REACH).map_or(after, |(at, _)| &after[..at]).trim_end();
+        let marked = &rest[..rest.floor_char_boundary(span.end.saturating_sub(start))];
+        Place {
+            file: self.name.clone(),
+            line,
+            column: before.chars().count() + 1,
+            excerpt: lead.chars().chain(rest.chars()).map(diagnostic::printable).collect(),
+            mark: (lead.chars().count(), marked.chars().count().max(1)),
+        }
+    }
+}
+
+/// The bytes of a file, up to [`FILE_BYTES_MAX`].
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let name = path.display().to_string();
+    let read = || {
+        let file = std::fs::File::open(path)?;
+        let mut bytes = Vec::with_capacity(file.metadata()?.len().min(FILE_BYTES_MAX as u64) as usize + 1);
+        file.take(FILE_BYTES_MAX as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
+    };
+    match read() {
+        Ok(bytes) if bytes.len() > FILE_BYTES_MAX => Err(too_large(&name)),
+        Ok(bytes) => Ok(bytes),
+        Err(cause) => Err(Diagnostic::error(format!("cannot read {name}: {cause}"))),
+    }
+}
+
+fn too_large(name: &str) -> Diagnostic {
+    Diagnostic::error(format!("the file is larger than the limit of {} MiB", FILE_BYTES_MAX >> 20)).in_file(name)
+}
+
+/// The candidate that `given` is most likely a misspelling of, if any is close. The first wins a tie.
+pub fn did_you_mean<'a>(given: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const NAME_BYTES_MAX: usize = 200;
+    if given.len() > NAME_BYTES_MAX {
+        return None;
+    }
+    let given = given.to_lowercase();
+    let allowed = (given.chars().count() / 3).clamp(1, 4);
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().abs_diff(given.len()) <= 2 * allowed)
+        .map(|candidate| (strsim::osa_distance(&given, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}
