@@ -259,8 +259,8 @@ macro_rules! for_each_callback {
         /// The federate is at this tag, and has all its messages. Tutti's extension, over gRPC.
         TagAdvanceGrant [Time ""]
             = 1001 tag_advance_grant(tag: Tag);
-        /// The federate is at `start`, and has every message before `bound`. Tutti's extension, over gRPC.
+        /// It is at `start`. Nothing comes before `bound`, nor before `quiet_bound` unless it sends. Tutti's extension.
         SafeWindow [Time ""]
-            = 1002 safe_window(start: Tag, bound: Option<Tag>);
+            = 1002 safe_window(start: Tag, bound: Option<Tag>, quiet_bound: Option<Tag>);
     } };
 }

@@ -1,0 +1,159 @@
+//! The thread that looks after a session while its federate computes: it sends what was left in the buffer, keeps
+//! the session alive, and dials. It is woken at most once a millisecond, however many calls are made.
+
+use std::io;
+use std::sync::Arc;
+use std::task::Waker;
+use std::thread::Builder;
+use std::time::{Duration, Instant};
+
+use parking_lot::MutexGuard;
+
+use super::connection::{Shared, State, Waiting};
+use super::line::{Line, dial};
+use crate::address::Protocol;
+
+/// The longest that a pipelined call stays in the buffer.
+const LINGER: Duration = Duration::from_millis(1);
+/// How often it looks for a cut link while the federate is away.
+const PATROL: Duration = Duration::from_millis(250);
+const HEARTBEAT: Duration = Duration::from_secs(30);
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(20);
+const REDIAL_PAUSE_MAX: Duration = Duration::from_millis(500);
+/// It reads no further ahead of the federate than this.
+const READ_AHEAD_BYTES: usize = 1 << 20;
+const STACK_BYTES: usize = 512 << 10;
+
+type Guard<'a> = MutexGuard<'a, State>;
+
+pub(super) fn start(shared: &Arc<Shared>, waiting: Waiting) -> io::Result<()> {
+    let spawn = |name: &str, work: fn(&Shared)| {
+        let shared = Arc::clone(shared);
+        Builder::new().name(name.into()).stack_size(STACK_BYTES).spawn(move || work(&shared)).map(drop)
+    };
+    spawn("tutti-standby", stand_by)?;
+    match waiting {
+        Waiting::Blocking => Ok(()),
+        Waiting::Yielding => spawn("tutti-reader", read_for_tasks),
+    }
+}
+
+/// Has `waker` woken when anything changes, and no later than `deadline`.
+pub(super) fn wake_later(shared: &Shared, state: &mut State, waker: &Waker, deadline: Option<Instant>) {
+    if !state.wakers.iter().any(|known| known.will_wake(waker)) {
+        state.wakers.push(waker.clone());
+    }
+    if deadline.is_some_and(|deadline| state.wake_at.is_none_or(|earliest| deadline < earliest)) {
+        state.wake_at = deadline;
+        shared.alarm.notify_one();
+    }
+    shared.changed.notify_all();
+}
+
+/// Does for async tasks the reading that a blocked thread does for itself, so that any runtime will do.
+fn read_for_tasks(shared: &Shared) {
+    let mut state = shared.state.lock();
+    while state.ledger.ended.is_none() {
+        match state.wakers.is_empty() {
+            true => shared.changed.wait(&mut state),
+            false => shared.turn(&mut state, None),
+        }
+    }
+}
+
+fn stand_by(shared: &Shared) {
+    let mut state = shared.state.lock();
+    let (mut writes_seen, mut patrolled, mut heartbeat) = (0, Instant::now(), Instant::now());
+    while state.ledger.ended.is_none() {
+        if state.line.is_none() {
+            connect(shared, &mut state);
+            continue;
+        }
+        let now = Instant::now();
+        wake_tasks_that_are_due(shared, &mut state);
+        let is_backed_up = state.line.as_ref().is_some_and(Line::is_backed_up);
+        if is_backed_up || state.buffered_since.is_some_and(|since| now >= since + LINGER) {
+            shared.write(&mut state);
+        }
+        if now >= patrolled + PATROL {
+            patrolled = now;
+            if now >= heartbeat + HEARTBEAT {
+                heartbeat = now;
+                state.ledger.push_heartbeat();
+            }
+            while state.ledger.inbox_bytes < READ_AHEAD_BYTES && shared.read(&mut state) {}
+            if state.buffered_since.is_none() {
+                shared.write(&mut state);
+            }
+        }
+        // Stay alert while the federate keeps sending, so that it need not wake this thread for each step.
+        let was_busy = std::mem::replace(&mut writes_seen, state.writes) != state.writes;
+        state.is_standby_alert = is_backed_up || state.buffered_since.is_some() || (state.is_standby_alert && was_busy);
+        let next = match state.is_standby_alert {
+            true => state.buffered_since.unwrap_or(now) + LINGER,
+            false => patrolled + PATROL,
+        };
+        if state.line.is_some() {
+            let until = state.wake_at.map_or(next, |wake_at| wake_at.min(next));
+            shared.alarm.wait_until(&mut state, until);
+        }
+    }
+    shared.announce(&mut state);
+}
+
+fn wake_tasks_that_are_due(shared: &Shared, state: &mut State) {
+    if state.wake_at.take_if(|wake_at| *wake_at <= Instant::now()).is_some() {
+        shared.announce(state);
+    }
+}
+
+/// Dials until the RTI accepts the session, or ends it.
+fn connect(shared: &Shared, state: &mut Guard<'_>) {
+    let (address, is_new) = (&shared.address, state.ledger.session == 0);
+    let patience = if is_new { shared.settings.wait_for_rti } else { shared.settings.resume_for };
+    if !is_new {
+        tracing::warn!("the link to the RTI at {address} is cut ({}); resuming", state.last_break);
+    }
+    let (began, mut pause) = (Instant::now(), Duration::from_millis(2));
+    while state.ledger.ended.is_none() {
+        let outcome = MutexGuard::unlocked(state, || dial(address));
+        let was_answered = outcome.is_ok();
+        match outcome {
+            Ok(socket) => shake_hands(shared, state, socket),
+            Err(error) => state.last_break = error.to_string(),
+        }
+        if state.ledger.is_open || (is_new && state.ledger.session != 0) {
+            return shared.write(state);
+        } else if began.elapsed() >= patience {
+            let cause = &state.last_break;
+            let reason = match (is_new, was_answered, address.protocol) {
+                (false, ..) => format!("the link to the RTI at {address} was cut, and for {patience:?} after: {cause}"),
+                (_, false, _) => {
+                    format!("no RTI at {address} ({cause}); start one with `rti serve`, or check the address")
+                }
+                (_, _, Protocol::Grpc) => format!(
+                    "what listens at {address} is not Tutti's gRPC port ({cause}); \
+                     for the Federate Protocol write fedpro://{address}"
+                ),
+                (_, _, Protocol::Fedpro) => format!(
+                    "what listens at {address} is not a Federate Protocol port ({cause}); for gRPC leave out fedpro://"
+                ),
+            };
+            return state.ledger.end(reason);
+        }
+        shared.alarm.wait_for(state, pause);
+        wake_tasks_that_are_due(shared, state);
+        pause = (pause * 2).min(REDIAL_PAUSE_MAX);
+    }
+}
+
+fn shake_hands(shared: &Shared, state: &mut Guard<'_>, socket: std::net::TcpStream) {
+    state.line = Some(Line::new(socket, &shared.address, &mut state.ledger));
+    let deadline = Instant::now() + HANDSHAKE_TIMEOUT;
+    while state.line.is_some() && !state.ledger.is_open && state.ledger.ended.is_none() {
+        match deadline.checked_duration_since(Instant::now()) {
+            Some(left) => shared.turn(state, Some(left)),
+            None => shared.hang_up(state, format!("it said nothing for {HANDSHAKE_TIMEOUT:?}")),
+        }
+    }
+}
