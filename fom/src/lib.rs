@@ -1,4 +1,19 @@
 //! HLA object models: read, merge, check, encode values and generate code.
 
+mod datatype;
+mod error;
+mod model;
+mod module;
+mod omt;
+mod read;
 #[doc(hidden)]
 pub mod source;
+mod write;
+
+pub use error::{Error, ErrorKind};
+pub use model::{
+    AttributeId, Catalog, Class, DatatypeId, DimensionId, Entry, Hierarchy, Id, InteractionClassId, Interactions,
+    Member, Model, ObjectClassId, Objects, Order, ParameterId, ResignAction, Switch, TransportationId, UpdateRateId,
+};
+pub use module::{Edition, Module, read_standard_xml, standard_xml};
+pub use source::{Diagnostic, Place, Severity};

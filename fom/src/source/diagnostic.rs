@@ -106,6 +106,11 @@ impl Diagnostic {
         }
     }
 
+    pub(crate) fn with_severity(mut self, severity: Severity) -> Self {
+        self.0.severity = severity;
+        self
+    }
+
     /// Error or warning.
     pub fn severity(&self) -> Severity {
         self.0.severity

@@ -6,7 +6,6 @@ mod diagnostic;
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::OnceLock;
 
 pub use diagnostic::{Diagnostic, Place, Severity, render};
 
@@ -16,13 +15,16 @@ pub const FILE_BYTES_MAX: usize = 64 << 20;
 /// How much of a long line an excerpt shows on each side of the fault, in characters.
 const EXCERPT_REACH: usize = 80;
 
+const BLOCK_BYTES: usize = 4096;
+
 /// A user's file as Unicode text, with no byte-order mark and `\n` for each line end.
 #[derive(Debug)]
 pub struct Source {
     name: String,
     text: String,
     guess: Option<Diagnostic>,
-    line_starts: OnceLock<Vec<usize>>,
+    /// How many lines end before each block of the text.
+    lines_before: Vec<usize>,
 }
 
 impl Source {
@@ -40,13 +42,22 @@ impl Source {
             return Err(too_large(&name));
         }
         let decoded = charset::decode(bytes).map_err(|cause| Diagnostic::error(cause).in_file(&name))?;
-        let mut source = Self { name, text: decoded.text, guess: None, line_starts: OnceLock::new() };
+        let mut source = Self::new(name, decoded.text);
         if decoded.guessed {
             let first = source.text.find(|c: char| !c.is_ascii()).unwrap_or(0);
             let warning = source.warning_at(first..first, "this file is not UTF-8, and was read as Windows-1252");
             source.guess = Some(warning.help("if that is not what you wrote, save the file as UTF-8"));
         }
         Ok(source)
+    }
+
+    pub(crate) fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let text = text.into();
+        let mut lines_before = vec![0];
+        for block in text.as_bytes().chunks(BLOCK_BYTES) {
+            lines_before.push(lines_before[lines_before.len() - 1] + line_ends(block));
+        }
+        Self { name: name.into(), text, guess: None, lines_before }
     }
 
     /// What messages call the file.
@@ -77,13 +88,11 @@ impl Source {
     /// The line, column and excerpt of a span. One that is out of range is moved into it.
     pub fn place(&self, span: Range<usize>) -> Place {
         let text = self.text.as_str();
-        let starts = self
-            .line_starts
-            .get_or_init(|| std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect());
         let start = text.floor_char_boundary(span.start.min(text.trim_end_matches('\n').len()));
-        let line = starts.partition_point(|&line_start| line_start <= start);
-        let line_end = starts.get(line).map_or(text.len(), |next| next - 1);
-        let (before, after) = (&text[starts[line - 1]..start], &text[start..line_end]);
+        let block = start / BLOCK_BYTES;
+        let line = self.lines_before[block] + line_ends(&text.as_bytes()[block * BLOCK_BYTES..start]) + 1;
+        let before = text[..start].rsplit('\n').next().unwrap_or_default();
+        let after = text[start..].split('\n').next().unwrap_or_default();
 
         let from = before.char_indices().nth_back(EXCERPT_REACH).map_or(0, |(at, _)| at);
         let lead = before[from..].trim_start();
@@ -97,6 +106,10 @@ impl Source {
             mark: (lead.chars().count(), marked.chars().count().max(1)),
         }
     }
+}
+
+fn line_ends(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'\n').count()
 }
 
 /// The bytes of a file, up to [`FILE_BYTES_MAX`].
@@ -120,7 +133,9 @@ fn too_large(name: &str) -> Diagnostic {
 
 /// The candidate that `given` is most likely a misspelling of, if any is close. The first wins a tie.
 pub fn did_you_mean<'a>(given: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const NAME_BYTES_MAX: usize = 200;
+    // These bound the time that a huge file full of faults can take.
+    const NAME_BYTES_MAX: usize = 100;
+    const CANDIDATES_MAX: usize = 4000;
     if given.len() > NAME_BYTES_MAX {
         return None;
     }
@@ -128,6 +143,7 @@ pub fn did_you_mean<'a>(given: &str, candidates: impl IntoIterator<Item = &'a st
     let allowed = (given.chars().count() / 3).clamp(1, 4);
     candidates
         .into_iter()
+        .take(CANDIDATES_MAX)
         .filter(|candidate| candidate.len().abs_diff(given.len()) <= 2 * allowed)
         .map(|candidate| (strsim::osa_distance(&given, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= allowed)
