@@ -1,6 +1,7 @@
 //! HLA object models: read, merge, check, encode values and generate code.
 
 mod datatype;
+pub mod encoding;
 mod error;
 mod model;
 mod module;
@@ -8,8 +9,10 @@ mod omt;
 mod read;
 #[doc(hidden)]
 pub mod source;
+mod typed;
 mod write;
 
+pub use encoding::{Codec, ValueError};
 pub use error::{Error, ErrorKind};
 pub use model::{
     AttributeId, Catalog, Class, DatatypeId, DimensionId, Entry, Hierarchy, Id, InteractionClassId, Interactions,
@@ -17,3 +20,6 @@ pub use model::{
 };
 pub use module::{Edition, Module, read_standard_xml, standard_xml};
 pub use source::{Diagnostic, Place, Severity};
+pub use typed::{InteractionClass, ObjectClass, TypedClass};
+#[doc(hidden)]
+pub use typed::{Slot, decode_member, encode_members};

@@ -32,9 +32,9 @@ impl Length {
         expression.replace('-', "+-").split('+').map(term).collect::<Option<_>>().map(Self)
     }
 
-    /// The count, or `None` if it is negative or absurd.
-    pub fn evaluate(&self, field: impl Fn(usize) -> Option<i128>) -> Option<usize> {
-        let term = |term: &Term| term.fields.iter().try_fold(term.coefficient, |n, &at| n.checked_mul(field(at)?));
-        self.0.iter().try_fold(0_i128, |sum, next| sum.checked_add(term(next)?))?.try_into().ok()
+    /// The count, given the value of the field at each position.
+    pub fn evaluate(&self, field: impl Fn(usize) -> i128) -> i128 {
+        let term = |term: &Term| term.fields.iter().map(|&at| field(at)).fold(term.coefficient, i128::saturating_mul);
+        self.0.iter().map(term).fold(0, i128::saturating_add)
     }
 }

@@ -145,10 +145,10 @@ pub(crate) struct Alternative {
 }
 
 impl Variant {
-    /// The position of the alternative that a value of the discriminant chooses.
-    pub fn choose(&self, value: i128) -> Option<usize> {
-        let position = |test: &dyn Fn(&Alternative) -> bool| self.alternatives.iter().position(test);
-        position(&|alternative| alternative.when.contains(&value)).or_else(|| position(&|other| other.is_other))
+    /// The datatype of the alternative that a value of the discriminant chooses, if that carries anything.
+    pub fn carried(&self, value: i128) -> Option<DatatypeId> {
+        let named = self.alternatives.iter().find(|alternative| alternative.when.contains(&value));
+        named.or_else(|| self.alternatives.iter().find(|other| other.is_other))?.datatype
     }
 }
 
