@@ -1,10 +1,11 @@
-//! The Rust SDK for HLA federates, over gRPC or the HLA 4 Federate Protocol.
+#![doc = include_str!("front-page.md")]
 
 mod address;
 mod asynchronous;
 mod blocking;
 mod callbacks;
 mod connect;
+mod federate;
 mod link;
 mod services;
 
@@ -12,5 +13,10 @@ pub use asynchronous::{AsyncConfirmed, AsyncPipelined, AsyncRtiAmbassador};
 pub use blocking::{Confirmed, Pipelined, RtiAmbassador};
 pub use callbacks::{FederateAmbassador, ImmediateDelivery};
 pub use connect::Connector;
+pub use federate::{
+    AsyncFederate, Event, EventKind, Federate, FederateBuilder, Object, Time, fom_module, read_fom_module,
+};
+#[doc(no_inline)]
+pub use serde_json::{Value, json};
 pub use tutti_fom as fom;
 pub use tutti_proto::vocabulary::*;

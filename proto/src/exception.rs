@@ -60,7 +60,8 @@ kinds! {
     AttributeAcquisitionWasNotRequested AttributeAlreadyBeingAcquired AttributeAlreadyBeingChanged
     AttributeAlreadyBeingDivested AttributeAlreadyOwned AttributeDivestitureWasNotRequested AttributeNotDefined
     AttributeNotOwned AttributeNotPublished CallNotAllowedFromWithinCallback ConnectionFailed
-    CouldNotCreateLogicalTimeFactory CouldNotOpenFOM CouldNotOpenMIM DeletePrivilegeNotHeld DesignatorIsHLAstandardMIM
+    CouldNotCreateLogicalTimeFactory CouldNotDecode CouldNotEncode CouldNotOpenFOM CouldNotOpenMIM
+    DeletePrivilegeNotHeld DesignatorIsHLAstandardMIM
     ErrorReadingFOM ErrorReadingMIM FederateAlreadyExecutionMember FederateHandleNotKnown FederateHasNotBegunSave
     FederateInternalError FederateIsExecutionMember FederateNameAlreadyInUse FederateNotExecutionMember
     FederateOwnsAttributes FederateServiceInvocationsAreBeingReportedViaMOM FederateUnableToUseTime
