@@ -3,7 +3,7 @@
 mod compile;
 mod length;
 
-pub(crate) use length::Length;
+pub(crate) use length::{Length, Term};
 
 use crate::DatatypeId;
 use crate::omt::Text;
@@ -160,5 +160,30 @@ impl VariantForm {
             Self::RprExtended if of_parts < 4 => 4,
             _ => of_parts,
         }
+    }
+}
+
+impl Types {
+    /// These datatypes and all that they are made of, each once and after its parts.
+    pub fn used_by(&self, datatypes: impl IntoIterator<Item = DatatypeId>) -> Vec<DatatypeId> {
+        let (mut seen, mut ordered) = (vec![false; self.0.len()], Vec::new());
+        datatypes.into_iter().for_each(|id| self.visit(id, &mut seen, &mut ordered));
+        ordered
+    }
+
+    fn visit(&self, id: DatatypeId, seen: &mut [bool], ordered: &mut Vec<DatatypeId>) {
+        if std::mem::replace(&mut seen[id.index()], true) {
+            return;
+        }
+        let parts = match &self[id].shape {
+            Shape::Alias(part) | Shape::Array(Array { element: part, .. }) => vec![*part],
+            Shape::Record(fields) => fields.iter().map(|field| field.datatype).collect(),
+            Shape::Variant(variant) => {
+                variant.alternatives.iter().filter_map(|each| each.datatype).chain([variant.discriminant]).collect()
+            }
+            _ => Vec::new(),
+        };
+        parts.into_iter().for_each(|part| self.visit(part, seen, ordered));
+        ordered.push(id);
     }
 }

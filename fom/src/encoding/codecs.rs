@@ -29,6 +29,10 @@ pub enum FixedAscii<const N: usize> {}
 #[derive(Debug)]
 pub enum NullTerminated {}
 
+/// An `RPRnullTerminatedArray` of other octets than characters.
+#[derive(Debug)]
+pub enum NullTerminatedBytes {}
+
 /// An `RPRlengthlessArray`. It runs to the end of the value, unless its record gives a count.
 #[derive(Debug)]
 pub struct Lengthless<C>(PhantomData<C>);
@@ -142,6 +146,11 @@ fn elements<C: Codec>(input: &mut Decoder<'_>, form: ArrayForm) -> Result<Vec<C:
 codec!([C: Codec] Vec<C> => Vec<C::Value>, align greatest(&[4, C::ALIGNMENT]), size 4, initial Vec::new(),
     |items, out| out.array(ArrayForm::Variable, C::ALIGNMENT, items, C::encode),
     |input| elements::<C>(input, ArrayForm::Variable)
+);
+
+codec!([] NullTerminatedBytes => Vec<u8>, align 1, size 1, initial Vec::new(),
+    |items, out| out.array(ArrayForm::NullTerminated, 1, items, u8::encode),
+    |input| elements::<u8>(input, ArrayForm::NullTerminated)
 );
 
 codec!([C: Codec] Lengthless<C> => Vec<C::Value>, align C::ALIGNMENT, size 0, initial Vec::new(),

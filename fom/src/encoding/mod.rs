@@ -13,7 +13,7 @@
 //! | `HLAvariableArray`, `HLAopaqueData` | `Vec<C>`, `Vec<u8>` | `Vec<_>` |
 //! | `HLAfixedArray` | `[C; N]`, [`FixedAscii<N>`] | `[_; N]`, `String` |
 //! | `RPRlengthlessArray` | [`Lengthless<C>`] | `Vec<_>` |
-//! | `RPRnullTerminatedArray` | [`NullTerminated`] | `String` |
+//! | `RPRnullTerminatedArray` | [`NullTerminated`], [`NullTerminatedBytes`] | `String`, `Vec<u8>` |
 //! | `RPRpaddingTo32Array`, `RPRpaddingTo64Array` | [`Padding<4>`], [`Padding<8>`] | `()` |
 //! | enumerations and records | [`enumeration!`](crate::enumeration), [`record!`](crate::record), [`variant_record!`](crate::variant_record) | the same |
 //!
@@ -39,7 +39,9 @@ mod error;
 mod macros;
 mod stream;
 
-pub use codecs::{AsciiChar, AsciiString, Boolean, FixedAscii, Le, Lengthless, NullTerminated, Padding};
+pub use codecs::{
+    AsciiChar, AsciiString, Boolean, FixedAscii, Le, Lengthless, NullTerminated, NullTerminatedBytes, Padding,
+};
 pub use error::ValueError;
 pub use stream::{Decoder, Encoder};
 

@@ -98,6 +98,14 @@ impl<C: Id, M: Id> Hierarchy<C, M> {
         })
     }
 
+    /// The short and the qualified name of each class, as candidates for a misspelt one.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.classes.iter().flat_map(|class| {
+            let qualified = class.qualified_name();
+            [class.name(), qualified.split_once('.').map_or(qualified, |parts| parts.1), qualified]
+        })
+    }
+
     /// The member of this name that a class declares or inherits.
     pub fn find_member(&self, class: C, name: &str) -> Option<M> {
         // Where a name is declared twice on the way to the root, the older id stands for both.

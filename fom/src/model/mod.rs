@@ -254,6 +254,25 @@ impl Model {
         write::xml(&self.rows(true), edition, &mut write::Losses::default())
     }
 
+    /// The object class and the interaction class that a person means by a name, of which there is at least one.
+    pub(crate) fn classes_called(
+        &self,
+        name: &str,
+    ) -> Result<(Option<ObjectClassId>, Option<InteractionClassId>), Diagnostic> {
+        let found = (self.objects.find_short(name), self.interactions.find_short(name));
+        if found != (None, None) {
+            return Ok(found);
+        }
+        let names = || self.objects.names().chain(self.interactions.names());
+        let ending = format!(".{name}");
+        let alike: Vec<_> = names().filter(|other| other.starts_with("HLA") && other.ends_with(&ending)).collect();
+        Err(match alike.is_empty() {
+            true => Diagnostic::error(format!("there is no class `{name}`")).suggest(name, names()),
+            false => Diagnostic::error(format!("several classes are called `{name}`"))
+                .help(format!("choose among {}", alike.join(", "))),
+        })
+    }
+
     pub(crate) fn note(&self, label: &str) -> Option<&str> {
         self.notes[self.notes.find(label)?].semantics()
     }

@@ -39,8 +39,7 @@ impl Model {
                 match interactions.find(name) {
                     Some(id) => class.directed.push(id),
                     None => report.refuse(ErrorKind::Invalid, || {
-                        let names = interactions.classes().map(|(_, class)| class.qualified_name());
-                        let names = names.flat_map(|name| [name, name.split_once('.').map_or(name, |parts| parts.1)]);
+                        let names = interactions.names();
                         name.error(format!("the interaction class `{name}` is not defined")).suggest(name, names)
                     }),
                 }

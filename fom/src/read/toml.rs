@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{NESTING_MAX, Reader};
-use crate::omt::{self, Column, Row, Table, Text, same_keyword};
+use crate::omt::{Column, Row, Table, Text, same_keyword};
 use crate::source::Diagnostic;
 use crate::{Edition, ErrorKind, Switch};
 
@@ -220,11 +220,11 @@ impl Reader {
             }
             (_, Some(column)) => self.cells(&mut row, column, &name, value),
         }
-        let is_root = [omt::OBJECT_ROOT, omt::INTERACTION_ROOT].contains(&&*name);
+        let is_of_mim = table.is_class() && name.starts_with("HLA");
         let only_leads_on = table.is_class() && !has_keys && !row.rows.is_empty();
         if extends {
             self.edition = Edition::Ieee2025;
-        } else if !only_leads_on && !is_root && table != Table::Attribute {
+        } else if !only_leads_on && !is_of_mim && table != Table::Attribute {
             complete(&mut row);
         }
         if table == Table::ObjectClass {
@@ -311,10 +311,9 @@ impl Reader {
     fn datatype(&mut self, given: &Text, defined: &mut HashSet<String>) -> Text {
         let mut parts = given.split('[').map(str::trim);
         let base = parts.next().unwrap_or_default();
-        let shorthand =
-            SHORTHANDS.iter().find(|(short, _)| short.eq_ignore_ascii_case(base) && !defined.contains(base));
+        let shorthand = SHORTHANDS.iter().find(|(short, _)| *short == base && !defined.contains(base));
         // `String` and `Bool` may well be the datatypes of another module, so only the exact spelling counts.
-        let mut name = shorthand.filter(|(short, _)| *short == base).map_or(base, |shorthand| shorthand.1).to_owned();
+        let mut name = shorthand.map_or(base, |shorthand| shorthand.1).to_owned();
         let is_new_in_2025 = name.starts_with("HLAunsignedInteger") && self.edition < Edition::Ieee2025;
         let standard = || super::mim(Edition::Ieee2025).0.rows.iter().find(|row| *row.name == name);
         if let Some(standard) = is_new_in_2025.then(standard).flatten().filter(|_| defined.insert(name.clone())) {
@@ -373,16 +372,20 @@ fn hand_down(class: &mut Row, columns: &[Column]) {
 /// Fills in the columns that the author left out.
 fn complete(row: &mut Row) {
     for &column in row.table.columns() {
-        let default = match (row.table, column) {
-            (Table::Array, Column::Cardinality) => Some("Dynamic"),
-            (Table::Array, Column::Encoding) => {
-                let is_fixed = row.get(Column::Cardinality).is_some_and(|count| !count.contains(['D', '[']));
-                Some(if is_fixed { "HLAfixedArray" } else { "HLAvariableArray" })
-            }
-            (table, _) => table.default(column),
-        };
-        if let Some(default) = default.filter(|_| row.cell(column).is_none()) {
+        if let Some(default) = assumed(row, column).filter(|_| row.cell(column).is_none()) {
             row.add(column, default);
         }
+    }
+}
+
+/// What a column is if the author leaves it out.
+pub(crate) fn assumed(row: &Row, column: Column) -> Option<&'static str> {
+    match (row.table, column) {
+        (Table::Array, Column::Cardinality) => Some("Dynamic"),
+        (Table::Array, Column::Encoding) => {
+            let is_fixed = row.get(Column::Cardinality).is_some_and(|count| !count.contains(['D', '[']));
+            Some(if is_fixed { "HLAfixedArray" } else { "HLAvariableArray" })
+        }
+        (table, _) => table.default(column),
     }
 }

@@ -1,5 +1,7 @@
 //! Internal to Tutti: the `rti` command line, as a library so that the Python wheel can hold it too.
 
+mod fom;
+
 use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
@@ -16,7 +18,11 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Check, show, start and convert object models, and generate code from them
+    #[command(subcommand)]
+    Fom(fom::Command),
+}
 
 /// Runs the command that `words` spell, the program's name first, and gives its exit status.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
@@ -37,5 +43,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn dispatch(command: Command) -> Result<(), Failure> {
-    match command {}
+    match command {
+        Command::Fom(command) => fom::run(command),
+    }
 }
