@@ -79,7 +79,7 @@ pub(super) struct Field {
 pub(super) struct Class {
     pub handle: ClassHandle,
     /// Qualified, without the root.
-    pub name: String,
+    pub name: Arc<str>,
     /// Those whose handles have been asked for.
     pub fields: Vec<Field>,
     positions: HashMap<String, usize>,
@@ -119,7 +119,7 @@ impl Class {
         });
         Self {
             handle,
-            name: below_root(name).to_owned(),
+            name: below_root(name).into(),
             fields: Vec::new(),
             positions: HashMap::new(),
             declared,

@@ -179,7 +179,11 @@ impl Member {
         let known = |handle: &ObjectInstanceHandle| self.objects.known.get(handle).cloned();
         let (kind, object) = match &callback {
             Callback::DiscoverObjectInstance { object_instance, object_class, object_instance_name, .. } => {
-                (EventKind::Discovered, Some(self.objects.add(*object_instance, *object_class, object_instance_name)))
+                let class = self.classes.get(ClassHandle::Object(*object_class));
+                (
+                    EventKind::Discovered,
+                    class.map(|class| self.objects.add(*object_instance, class, object_instance_name)),
+                )
             }
             Callback::ReflectAttributeValues { object_instance, .. } => (EventKind::Updated, known(object_instance)),
             Callback::RemoveObjectInstance { object_instance, .. } => {

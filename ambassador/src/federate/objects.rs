@@ -8,7 +8,7 @@ use serde_json::Value;
 use tutti_fom::ObjectClass;
 use tutti_proto::vocabulary::*;
 
-use super::classes::{ClassHandle, Kind, Wanted};
+use super::classes::{Class, ClassHandle, Kind, Wanted};
 use super::member::Member;
 use super::time::earliest_stamp;
 use super::{Result, Time};
@@ -19,12 +19,18 @@ pub struct Object {
     name: Arc<str>,
     handle: ObjectInstanceHandle,
     pub(super) class: ObjectClassHandle,
+    class_name: Arc<str>,
 }
 
 impl Object {
     /// Its name, which no other instance in the federation has.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The class as which this federate knows it, qualified but without the root.
+    pub fn class(&self) -> &str {
+        &self.class_name
     }
 
     /// Its handle, for the standard level.
@@ -53,8 +59,8 @@ pub(super) struct Objects {
 }
 
 impl Objects {
-    pub fn add(&mut self, handle: ObjectInstanceHandle, class: ObjectClassHandle, name: &str) -> Object {
-        let object = Object { name: name.into(), handle, class };
+    pub fn add(&mut self, handle: ObjectInstanceHandle, class: &Class, name: &str) -> Object {
+        let object = Object { name: name.into(), handle, class: class.handle.object(), class_name: class.name.clone() };
         self.known.insert(handle, object.clone());
         object
     }
@@ -75,7 +81,8 @@ impl Member {
     }
 
     async fn register_as(&mut self, class: Wanted<'_>, name: Option<&str>) -> Result<Object> {
-        let class = self.bind(class).await?.handle.object();
+        let bound = self.bind(class).await?;
+        let class = bound.handle.object();
         let (handle, name) = match name {
             Some(name) => {
                 self.reserve(name).await?;
@@ -93,7 +100,7 @@ impl Member {
             }
         };
         self.objects.own.insert(handle, None);
-        Ok(self.objects.add(handle, class, &name))
+        Ok(self.objects.add(handle, &bound, &name))
     }
 
     async fn reserve(&mut self, name: &str) -> Result<()> {

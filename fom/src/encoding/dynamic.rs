@@ -98,7 +98,7 @@ impl Number {
     }
 
     /// The integer, or the bits of a float.
-    fn take(self, input: &mut Decoder<'_>) -> Outcome<i128> {
+    pub(super) fn take(self, input: &mut Decoder<'_>) -> Outcome<i128> {
         let bytes = input.take(self.bytes)?.iter();
         let append = |bits: i128, byte: &u8| bits << 8 | i128::from(*byte);
         let bits = if self.little_endian { bytes.rev().fold(0, append) } else { bytes.fold(0, append) };

@@ -37,12 +37,15 @@ mod codecs;
 mod dynamic;
 mod error;
 mod macros;
+mod outline;
 mod stream;
 
 pub use codecs::{
     AsciiChar, AsciiString, Boolean, FixedAscii, Le, Lengthless, NullTerminated, NullTerminatedBytes, Padding,
 };
 pub use error::ValueError;
+#[doc(hidden)]
+pub use outline::Outline;
 pub use stream::{Decoder, Encoder};
 
 pub use crate::datatype::VariantForm;

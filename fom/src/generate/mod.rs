@@ -2,6 +2,7 @@
 
 mod names;
 mod plan;
+mod python;
 mod rust;
 
 use std::path::{Path, PathBuf};
@@ -61,6 +62,11 @@ impl<'a> Generator<'a> {
     /// The text of a Rust module.
     pub fn rust(&self) -> Result<String, Diagnostic> {
         Plan::new(self).map(|plan| rust::write(&plan, &self.crate_path))
+    }
+
+    /// The text of a Python module, of dataclasses for the package `tutti_rti`.
+    pub fn python(&self) -> Result<String, Diagnostic> {
+        Plan::new(self).map(|plan| python::write(&plan))
     }
 
     /// For a build script: writes a Rust module into `OUT_DIR`, and has Cargo run the script again if a module changes.

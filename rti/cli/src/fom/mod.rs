@@ -55,7 +55,7 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Generate Rust types for the classes and datatypes
+    /// Generate Rust types, or Python dataclasses, for the classes and datatypes
     Gen {
         #[command(flatten)]
         input: Input,
@@ -65,6 +65,9 @@ pub enum Command {
         /// Make every parameter optional, not only those that the FOM calls so
         #[arg(long)]
         optional_parameters: bool,
+        /// Write Python in place of Rust
+        #[arg(long)]
+        python: bool,
         #[command(flatten)]
         output: Output,
     },
@@ -122,10 +125,10 @@ pub fn run(command: Command) -> Result<(), Failure> {
             conversion.losses.iter().for_each(|loss| eprintln!("{}", render([&Diagnostic::warning(loss)])));
             Ok(())
         }
-        Command::Gen { input, class, optional_parameters, output } => {
+        Command::Gen { input, class, optional_parameters, python, output } => {
             let model = input.model()?;
-            output
-                .write(&input, &Generator::new(&model).classes(class).optional_parameters(optional_parameters).rust()?)
+            let generator = Generator::new(&model).classes(class).optional_parameters(optional_parameters);
+            output.write(&input, &if python { generator.python() } else { generator.rust() }?)
         }
     }
 }
