@@ -315,7 +315,7 @@ impl Drop for Connection {
         state.ledger.push_goodbye();
         let deadline = Instant::now() + GOODBYE_TIMEOUT;
         while state.ledger.ended.is_none()
-            && state.ledger.is_open
+            && (state.ledger.is_open || state.ledger.has_unconfirmed_sends())
             && let Some(left) = deadline.checked_duration_since(Instant::now())
         {
             self.shared.turn(&mut state, Some(left));

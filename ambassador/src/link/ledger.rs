@@ -170,6 +170,10 @@ impl Ledger {
         }
     }
 
+    pub fn has_unconfirmed_sends(&self) -> bool {
+        self.kept.iter().any(|message| matches!(message.kind, Kind::Call { quiet: true, .. }))
+    }
+
     pub fn has_unsent(&self) -> bool {
         self.sent < self.kept.len()
     }

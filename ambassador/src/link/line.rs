@@ -15,6 +15,8 @@ use super::{Broken, Framing, Ledger};
 use crate::address::{Address, Protocol};
 
 const DIAL_TIMEOUT: Duration = Duration::from_secs(5);
+/// A socket whose host has been silent this long is given up for a new one.
+const SILENCE_MAX: Duration = Duration::from_secs(10);
 const READ_BYTES: usize = 64 << 10;
 
 /// Opens a socket to the first of the host's addresses that takes it.
@@ -27,8 +29,11 @@ pub(super) fn dial(address: &Address) -> io::Result<TcpStream> {
             Ok(socket) => {
                 socket.set_nodelay(true)?;
                 socket.set_nonblocking(true)?;
-                let keepalive = TcpKeepalive::new().with_time(Duration::from_secs(5));
+                let keepalive = TcpKeepalive::new().with_time(SILENCE_MAX / 2).with_retries(5);
                 SockRef::from(&socket).set_tcp_keepalive(&keepalive.with_interval(Duration::from_secs(1)))?;
+                // Keepalive is silent while data is unacknowledged. A needless verdict costs only a resume.
+                #[cfg(target_os = "linux")]
+                SockRef::from(&socket).set_tcp_user_timeout(Some(SILENCE_MAX))?;
                 return Ok(socket);
             }
             Err(error) => failure = error,

@@ -1,6 +1,9 @@
 //! Internal to Tutti: the `rti` command line, as a library so that the Python wheel can hold it too.
 
+mod bench;
 mod fom;
+mod log;
+mod serve;
 
 use std::ffi::OsString;
 
@@ -19,9 +22,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the RTI, for any number of federations
+    Serve(serve::Options),
     /// Check, show, start and convert object models, and generate code from them
     #[command(subcommand)]
     Fom(fom::Command),
+    /// Measure the RTI
+    #[command(subcommand)]
+    Bench(bench::Command),
 }
 
 /// Runs the command that `words` spell, the program's name first, and gives its exit status.
@@ -42,8 +50,15 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// A command that runs this same program.
+fn own_command() -> std::io::Result<std::process::Command> {
+    std::env::current_exe().map(std::process::Command::new)
+}
+
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
+        Command::Serve(options) => serve::run(options),
+        Command::Bench(command) => bench::run(command),
         Command::Fom(command) => fom::run(command),
     }
 }

@@ -1,1 +1,18 @@
-//! The Tutti RTI as a library: transports and storage around the core.
+//! The Tutti RTI as a library: what `rti serve` runs, for a test or a program that wants one of its own.
+//!
+//! Start with [`Server`].
+
+mod error;
+mod hub;
+mod machine;
+mod net;
+mod server;
+mod settings;
+mod store;
+
+pub use error::Error;
+#[doc(hidden)]
+pub use net::raise_open_files_limit;
+pub use server::Server;
+pub use settings::{Builder, Limits};
+pub use tutti_core::Limits as FederationLimits;

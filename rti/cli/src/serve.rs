@@ -1,0 +1,56 @@
+//! `rti serve`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use tutti_server::Server;
+
+use crate::{Failure, log};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// Where to serve gRPC
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:15160", env = "TUTTI_GRPC")]
+    grpc: String,
+    /// Where to serve the HLA 4 Federate Protocol
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:15164", env = "TUTTI_FEDPRO")]
+    fedpro: String,
+    /// Keep saves and a journal here, so that federations outlive this process
+    #[arg(long, value_name = "DIR", env = "TUTTI_DATA")]
+    data: Option<PathBuf>,
+    /// Have the journal reach the disk before anything is sent, so that a power cut loses nothing
+    #[arg(long, requires = "data", env = "TUTTI_FSYNC")]
+    fsync: bool,
+    /// Look up here, by file name, the modules that federates give as URLs
+    #[arg(long, value_name = "DIR", env = "TUTTI_FOM_DIR")]
+    fom_dir: Option<PathBuf>,
+    /// Resign a federate whose connection stays closed this long
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, env = "TUTTI_LOST_AFTER")]
+    lost_after: Duration,
+    #[command(flatten)]
+    log: log::Options,
+}
+
+pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "give a number of seconds, 0 or more".into())
+}
+
+pub(crate) fn run(options: Options) -> Result<(), Failure> {
+    options.log.start();
+    tutti_server::raise_open_files_limit();
+    let mut builder = Server::builder().grpc(options.grpc).fedpro(options.fedpro).lost_after(options.lost_after);
+    if let Some(folder) = options.data {
+        builder = builder.data(folder).fsync(options.fsync);
+    }
+    if let Some(folder) = options.fom_dir {
+        builder = builder.fom_dir(folder);
+    }
+    let server = builder.start()?;
+    server.stop_on_signals()?;
+    let fedpro = server.fedpro_address();
+    tracing::info!(grpc = %server.grpc_address(), fedpro = %fedpro.trim_start_matches("fedpro://"), "listening");
+    server.wait()?;
+    tracing::info!("stopped");
+    Ok(())
+}

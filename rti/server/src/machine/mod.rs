@@ -1,0 +1,233 @@
+//! The core with its sessions' numbered messages: all that must survive a crash. It changes only through
+//! [`Machine::apply`], and the same inputs always give the same bytes, so a journal of inputs rebuilds it.
+
+mod input;
+mod session;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub(crate) use input::{CallInput, Input, Supplement};
+use serde::{Deserialize, Serialize};
+pub(crate) use session::{Framing, Outgoing, Session};
+use tutti_core::{Limits, Parsed, Rti, SessionId, WallTime};
+use tutti_proto::fedpro::{DEFER_RESPONSES, kind, status};
+use tutti_proto::{
+    AdditionalSettingsResultCode, Call, Exception, ExceptionKind, FomModule, Pace, Reply, encode_response,
+};
+
+/// A call that has been read already, so that applying it need not do so again.
+pub(crate) struct Decoded {
+    pub form: u32,
+    pub call: Call,
+    pub parsed: Option<Parsed>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Machine {
+    pub rti: Rti,
+    sessions: Vec<Option<Session>>,
+    /// The time of the latest input.
+    pub now: WallTime,
+    /// The sessions that have been given something that should leave at once. One may be here twice.
+    #[serde(skip)]
+    pub due: Vec<SessionId>,
+    /// Sums all output since it was last taken, if a journal needs that.
+    #[serde(skip)]
+    checksum: Option<(crc32fast::Hasher, Vec<u8>)>,
+}
+
+impl Machine {
+    pub fn new(limits: Limits) -> Self {
+        Self { rti: Rti::new(limits), sessions: Vec::new(), now: WallTime::default(), due: Vec::new(), checksum: None }
+    }
+
+    pub fn session(&self, session: SessionId) -> Option<&Session> {
+        self.sessions.get(session.0 as usize)?.as_ref()
+    }
+
+    fn session_mut(&mut self, session: SessionId) -> Option<&mut Session> {
+        self.sessions.get_mut(session.0 as usize)?.as_mut()
+    }
+
+    pub fn sessions(&self) -> impl Iterator<Item = (SessionId, &Session)> {
+        (0..).zip(&self.sessions).filter_map(|(index, session)| Some((SessionId(index), session.as_ref()?)))
+    }
+
+    pub fn free_session(&self) -> SessionId {
+        SessionId(self.sessions.iter().position(Option::is_none).unwrap_or(self.sessions.len()) as u32)
+    }
+
+    /// The checksum of all output since the last call of this. The first call starts the summing.
+    pub fn take_checksum(&mut self) -> u32 {
+        std::mem::take(&mut self.checksum.get_or_insert_default().0).finalize()
+    }
+
+    pub fn apply(&mut self, now: WallTime, input: Input) {
+        self.now = now;
+        match input {
+            Input::Open { session, key, framing, peer } => {
+                let index = (session.0 as usize).min(self.sessions.len());
+                self.sessions.resize_with(self.sessions.len().max(index + 1), || None);
+                self.sessions[index] = Some(Session::new(key, framing));
+                self.rti.open(SessionId(index as u32), peer);
+                if framing == Framing::Fedpro {
+                    self.send(
+                        session,
+                        Outgoing::Control { kind: kind::NEW_SESSION_STATUS, word: status::SUCCESS },
+                        true,
+                    );
+                }
+            }
+            Input::Call(input) => {
+                let decoded = self.decode(&input);
+                self.apply_call(now, input, decoded);
+            }
+            Input::Progress { session, received, acknowledged } => {
+                if let Some(state) = self.session_mut(session) {
+                    state.received = received;
+                    state.acknowledge(acknowledged);
+                }
+            }
+            Input::Heartbeat { session, sequence } => {
+                self.send(session, Outgoing::Control { kind: kind::HEARTBEAT_RESPONSE, word: sequence }, true);
+            }
+            Input::Close { session, reason } => {
+                if self.session(session).is_some() {
+                    let _ = self.isolated(session, |rti| rti.handle_lost(now, session, &reason));
+                    self.sessions[session.0 as usize] = None;
+                }
+            }
+            Input::Timeout => self.rti.handle_timeout(now),
+        }
+        self.collect_callbacks();
+    }
+
+    pub fn decode(&self, input: &CallInput) -> Result<Decoded, Exception> {
+        let (form, call) = Call::decode(&input.envelope, self.rti.time_kind(input.session))?;
+        Ok(Decoded { form, call, parsed: None })
+    }
+
+    /// Applies [`Input::Call`], given what [`Self::decode`] made of it.
+    pub fn apply_call(&mut self, now: WallTime, input: CallInput, decoded: Result<Decoded, Exception>) {
+        let CallInput { session, number: answers, quiet, envelope, supplement } = input;
+        self.now = now;
+        let (form, pace) = decoded.as_ref().map_or((0, Pace::Wait), |it| (it.form, it.call.service().pace));
+        let Some(state) = self.session_mut(session) else { return };
+        state.received = Some(answers);
+        if pace == Pace::Send {
+            state.send_bytes += envelope.len() as u64;
+        }
+        let is_urgent = pace == Pace::Wait || !state.defers_responses;
+        let mut envelope = Vec::new();
+        match decoded.and_then(|decoded| self.carry_out(session, decoded, supplement)) {
+            Ok(_) if quiet => {}
+            Ok(Reply::Done) => self.send(session, Outgoing::Done { answers, form }, is_urgent),
+            Ok(reply) => {
+                encode_response(form, Ok(&reply), &mut envelope);
+                self.send(session, Outgoing::Response { answers, envelope: envelope.into() }, is_urgent);
+            }
+            Err(Exception { kind, details, .. }) => {
+                let name = if self.rti.is_evolved(session) { evolved_name(kind) } else { kind.name() };
+                let (federation, federate) = self.rti.names(session).unzip();
+                tracing::debug!(federation, federate, details, "refused a call with {name}");
+                encode_response(form, Err((name, &details)), &mut envelope);
+                self.send(session, Outgoing::Response { answers, envelope: envelope.into() }, true);
+            }
+        }
+        // After the response: some clients lose the callbacks that come while they wait for one.
+        self.collect_callbacks();
+    }
+
+    fn carry_out(
+        &mut self,
+        session: SessionId,
+        Decoded { mut call, parsed, .. }: Decoded,
+        supplement: Option<Box<Supplement>>,
+    ) -> Result<Reply, Exception> {
+        match (supplement.map(|supplement| *supplement), &call) {
+            (Some(Supplement::Refusal(refusal)), _) => return Err(refusal),
+            (Some(Supplement::Modules(files)), _) => put_in_files(&mut call, files),
+            (Some(Supplement::Save(bytes)), Call::RequestFederationRestore { label }) => {
+                if let Some(federation) = self.rti.names(session).map(|(federation, _)| federation.to_owned()) {
+                    self.rti.offer_save(&federation, label, bytes);
+                }
+            }
+            _ => {}
+        }
+        let asks_to_defer = matches!(&call, Call::Connect { rti_configuration: Some(configuration), .. }
+            if configuration.additional_settings.lines().any(|line| line == DEFER_RESPONSES));
+        let now = self.now;
+        let mut reply = self.isolated(session, |rti| match parsed {
+            Some(parsed) => rti.handle_parsed_call(now, session, call, parsed),
+            None => rti.handle_call(now, session, call),
+        })??;
+        if asks_to_defer
+            && let Reply::Configuration(result) = &mut reply
+            && let Some(state) = self.session_mut(session).filter(|state| state.framing == Framing::Fedpro)
+        {
+            state.defers_responses = true;
+            result.additional_settings_result_code = AdditionalSettingsResultCode::SettingsApplied;
+        }
+        Ok(reply)
+    }
+
+    /// Runs the core for one session. If a bug makes it panic, that session's federation ends and the others go on.
+    fn isolated<T>(&mut self, session: SessionId, work: impl FnOnce(&mut Rti) -> T) -> Result<T, Exception> {
+        catch_unwind(AssertUnwindSafe(|| work(&mut self.rti))).map_err(|_| {
+            let reason = "a bug in the RTI ended this federation; the RTI's log has the details";
+            if let Some(federation) = self.rti.names(session).map(|(federation, _)| federation.to_owned()) {
+                tracing::error!(federation, "a bug in the RTI ended a federation; please report the panic above");
+                self.rti.drop_federation(&federation, reason);
+            }
+            ExceptionKind::RTIinternalError.because(reason)
+        })
+    }
+
+    fn collect_callbacks(&mut self) {
+        while let Some((session, callback)) = self.rti.poll_callback() {
+            self.send(session, Outgoing::Callback(callback), true);
+        }
+    }
+
+    fn send(&mut self, session: SessionId, message: Outgoing, is_urgent: bool) {
+        let Some(Some(state)) = self.sessions.get_mut(session.0 as usize) else { return };
+        if let Some((checksum, scratch)) = &mut self.checksum {
+            scratch.clear();
+            scratch.extend(session.0.to_le_bytes().into_iter().chain(state.latest().to_le_bytes()));
+            message.append_envelope(scratch);
+            checksum.update(scratch);
+        }
+        state.push(message);
+        if is_urgent && self.due.last() != Some(&session) {
+            self.due.push(session);
+        }
+    }
+}
+
+/// The modules of a call, the MIM last.
+pub(crate) fn modules_of(call: &mut Call) -> impl Iterator<Item = &mut FomModule> {
+    let (modules, mim) = match call {
+        Call::CreateFederationExecution { fom_modules, mim_module, .. } => (&mut fom_modules[..], mim_module.as_mut()),
+        Call::JoinFederationExecution { additional_fom_modules, .. } => (&mut additional_fom_modules[..], None),
+        _ => (&mut [][..], None),
+    };
+    modules.iter_mut().chain(mim)
+}
+
+pub(crate) fn put_in_files(call: &mut Call, files: Vec<FomModule>) {
+    let others = modules_of(call).filter(|module| !matches!(module, FomModule::File { .. }));
+    others.zip(files).for_each(|(module, file)| *module = file);
+}
+
+/// The name by which a 2010 federate knows an exception, or the nearest that it has.
+fn evolved_name(kind: ExceptionKind) -> &'static str {
+    match kind {
+        ExceptionKind::InconsistentFOM => "InconsistentFDD",
+        ExceptionKind::InvalidTransportationTypeHandle => "InvalidTransportationType",
+        ExceptionKind::InvalidFOM => "ErrorReadingFOM",
+        ExceptionKind::InvalidMIM => "ErrorReadingMIM",
+        ExceptionKind::InvalidObjectInstanceHandle => "ObjectInstanceNotKnown",
+        ExceptionKind::InvalidCredentials => "ConnectionFailed",
+        _ => kind.name(),
+    }
+}

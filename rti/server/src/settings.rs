@@ -1,0 +1,108 @@
+//! What an operator can set.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::{Error, Server};
+
+/// How much the RTI will hold. `docs/operations.md` says what happens at each limit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The limits within federations.
+    pub federation: tutti_core::Limits,
+    /// Bytes in one frame from a federate, and so in one call. The default is 128 MiB.
+    pub frame_bytes_max: usize,
+    /// Sessions at once, those waiting to resume included. The default is 10,000.
+    pub connections_max: usize,
+    /// Bytes waiting for one federate at which those who send to it are slowed. The default is 8 MiB.
+    pub queued_bytes_slow: usize,
+    /// Bytes waiting for one federate at which a sender that cannot be slowed is refused. The default is 256 MiB.
+    pub queued_bytes_max: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            federation: tutti_core::Limits::default(),
+            frame_bytes_max: 128 << 20,
+            connections_max: 10_000,
+            queued_bytes_slow: 8 << 20,
+            queued_bytes_max: 256 << 20,
+        }
+    }
+}
+
+/// The settings of a [`Server`] that is yet to start.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Builder {
+    pub(crate) grpc: String,
+    pub(crate) fedpro: String,
+    pub(crate) data: Option<PathBuf>,
+    pub(crate) fsync: bool,
+    pub(crate) fom_dir: Option<PathBuf>,
+    pub(crate) lost_after: Duration,
+    pub(crate) limits: Limits,
+}
+
+impl Builder {
+    pub(crate) fn new() -> Self {
+        Self {
+            grpc: "127.0.0.1:0".into(),
+            fedpro: "127.0.0.1:0".into(),
+            data: None,
+            fsync: false,
+            fom_dir: None,
+            lost_after: Duration::from_secs(30),
+            limits: Limits::default(),
+        }
+    }
+
+    /// Where to serve gRPC, as `HOST:PORT`. The default is a free port on loopback.
+    pub fn grpc(mut self, address: impl Into<String>) -> Self {
+        self.grpc = address.into();
+        self
+    }
+
+    /// Where to serve the Federate Protocol, as `HOST:PORT`. The default is a free port on loopback.
+    pub fn fedpro(mut self, address: impl Into<String>) -> Self {
+        self.fedpro = address.into();
+        self
+    }
+
+    /// Keeps saves and a journal in this folder, so that federations outlive the RTI's process.
+    pub fn data(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.data = Some(folder.into());
+        self
+    }
+
+    /// Has the journal reach the disk before anything leaves, so that a power cut loses nothing either.
+    pub fn fsync(mut self, fsync: bool) -> Self {
+        self.fsync = fsync;
+        self
+    }
+
+    /// Looks up in this folder, by file name, the modules that federates give as URLs.
+    pub fn fom_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.fom_dir = Some(folder.into());
+        self
+    }
+
+    /// How long a federate's connection may stay closed before it is resigned. The default is 30 s.
+    pub fn lost_after(mut self, patience: Duration) -> Self {
+        self.lost_after = patience;
+        self
+    }
+
+    /// How much the RTI will hold.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Starts the RTI on a thread of its own. It is listening when this returns.
+    pub fn start(self) -> Result<Server, Error> {
+        Server::start(self)
+    }
+}
