@@ -1,8 +1,10 @@
 //! Internal to Tutti: the `rti` command line, as a library so that the Python wheel can hold it too.
 
 mod bench;
+mod federate;
 mod fom;
 mod log;
+mod run;
 mod serve;
 
 use std::ffi::OsString;
@@ -22,6 +24,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a federation file, with one process for each federate
+    Run(run::Options),
+    /// Run one federate of a federation file
+    Federate(federate::Options),
     /// Run the RTI, for any number of federations
     Serve(serve::Options),
     /// Check, show, start and convert object models, and generate code from them
@@ -43,11 +49,20 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     };
     match dispatch(cli.command) {
         Ok(()) => 0,
+        Err(failure) if failure.is::<clap::Error>() => {
+            eprintln!("{failure}");
+            2
+        }
         Err(failure) => {
             eprintln!("error: {failure}");
             1
         }
     }
+}
+
+/// Wrong usage that only the command itself can find. The exit status is 2.
+fn usage(message: impl std::fmt::Display) -> Failure {
+    clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).into()
 }
 
 /// A command that runs this same program.
@@ -57,6 +72,8 @@ fn own_command() -> std::io::Result<std::process::Command> {
 
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
+        Command::Run(options) => run::run(options),
+        Command::Federate(options) => federate::run(options),
         Command::Serve(options) => serve::run(options),
         Command::Bench(command) => bench::run(command),
         Command::Fom(command) => fom::run(command),

@@ -1,0 +1,112 @@
+//! `rti run`.
+
+mod launch;
+mod options;
+mod watch;
+
+use std::io::Write;
+use std::path::Path;
+
+use tutti_ambassador::Connector;
+use tutti_csp::{Conductor, Error, Outcome, Plan, Scenario, Summary, run_sequential};
+use tutti_server::Server;
+
+pub(crate) use options::{Outputs, Settings};
+pub(crate) use watch::Watch;
+
+use crate::Failure;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// The federation file
+    file: std::path::PathBuf,
+    /// Check the files, say which reference models they need and what couples them closely, and run nothing
+    #[arg(long, conflicts_with_all = ["trace", "csv", "report"])]
+    check: bool,
+    /// Run all the models in this process, as one, with no RTI
+    #[arg(long, conflicts_with = "rti")]
+    sequential: bool,
+    /// Use the RTI at this address, rather than one of the run's own
+    #[arg(long, value_name = "HOST:PORT")]
+    rti: Option<String>,
+    /// Run this many times, with successive seeds, and give 95% confidence intervals
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    replications: u32,
+    /// Run once for each value; several sweeps give every combination
+    #[arg(long, value_name = "PATH=A,B,C", value_parser = options::sweep)]
+    sweep: Vec<options::Sweep>,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    outputs: Outputs,
+}
+
+pub(crate) fn run(options: Options) -> Result<(), Failure> {
+    let Options { file, settings, outputs, replications, .. } = &options;
+    let points = options::combinations(&options.sweep);
+    let runs = points.len() as u64 * u64::from(*replications);
+    if outputs.trace.is_some() && runs > 1 {
+        let advice = "a trace is of one run: in place of --sweep and --replications, pick one with --set and --seed";
+        return Err(crate::usage(advice));
+    }
+    // Every point of a sweep is checked before the first is run.
+    let plans = points.iter().map(|point| settings.plan(file, point)).collect::<Result<Vec<_>, _>>()?;
+    plans[0].warnings().iter().for_each(|warning| eprintln!("{warning}"));
+    if options.check {
+        let analysis = plans[0].analyse();
+        return outputs.print(&analysis);
+    }
+    outputs.check_paths()?;
+
+    let server = (!options.sequential && options.rti.is_none()).then(Server::local).transpose()?;
+    let address = options.rti.clone().or(server.as_ref().map(Server::grpc_address));
+    let mut watch = Watch::start(runs)?;
+    let mut scenarios = Vec::new();
+    for (point, plan) in points.iter().zip(&plans) {
+        let mut outcomes = Vec::new();
+        for replication in 0..*replications {
+            let mut plan = plan.clone();
+            plan.seed = plan.seed.wrapping_add(replication.into());
+            watch.begin(&plan, address.as_deref());
+            let trace = outputs.trace.as_deref();
+            let outcome = match &address {
+                Some(address) => run_federated(&plan, file, address, trace, &mut watch),
+                None => run_sequential(&plan, trace, |progress| watch.update(progress)),
+            };
+            outcomes.push(outcome.map_err(|why| {
+                let setting = point.iter().map(|setting| format!(" --set {setting}")).collect::<String>();
+                if runs > 1 {
+                    format!("{why}\n  in the run with --seed {}{setting}", plan.seed)
+                } else {
+                    why.to_string()
+                }
+            })?);
+        }
+        scenarios.push(Scenario::new(point, &outcomes));
+    }
+    watch.finish();
+    outputs.write(&Summary::new(&plans[0], scenarios))
+}
+
+/// One run, with a process for each federate. None of them outlives the call.
+pub(crate) fn run_federated(
+    plan: &Plan,
+    file: &Path,
+    address: &str,
+    trace: Option<&Path>,
+    watch: &mut Watch,
+) -> Result<Outcome, Error> {
+    let conductor = Conductor::open(plan, watch.connector(Connector::new(address)), trace)?;
+    let mut processes = launch::Processes::start(plan, file, address)?;
+    let outcome = conductor.collect(|progress| watch.update(progress).and_then(|()| processes.check(progress)));
+    // Ctrl-C reaches the federates too, and their end may be noticed first.
+    outcome.map_err(|why| watch.interruption().unwrap_or(why))
+}
+
+/// Writes to standard output. A reader that has seen enough, as `head` has, is no failure.
+fn print(text: &str) -> Result<(), Failure> {
+    match std::io::stdout().lock().write_all(text.as_bytes()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(format!("cannot print: {cause}").into()),
+        _ => Ok(()),
+    }
+}
