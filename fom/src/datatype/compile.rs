@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::{
     Alternative, Array, ArrayForm, Enumeration, Field, Layout, Length, Number, NumberKind, Shape, Types, Variant,
-    VariantForm,
+    VariantForm, basic_alignment,
 };
 use crate::error::Report;
 use crate::omt::{Column, Row, Table, Text};
@@ -39,7 +39,7 @@ impl Types {
 }
 
 fn leaf(shape: Shape, bytes: usize) -> Layout {
-    Layout { shape, alignment: bytes.next_power_of_two().min(8), size_min: bytes, depth: 0 }
+    Layout { shape, alignment: basic_alignment(bytes), size_min: bytes, depth: 0 }
 }
 
 impl Compiler<'_> {

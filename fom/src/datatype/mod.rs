@@ -30,6 +30,11 @@ impl Types {
     }
 }
 
+/// The octet boundary of a basic datatype of so many bytes.
+pub(crate) const fn basic_alignment(bytes: usize) -> usize {
+    bytes.next_power_of_two()
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     pub shape: Shape,

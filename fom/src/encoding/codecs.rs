@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::{Codec, Decoder, Encoder, ValueError, greatest};
-use crate::datatype::ArrayForm;
+use crate::datatype::{ArrayForm, basic_alignment};
 
 /// A number with its least significant byte first.
 #[derive(Debug)]
@@ -36,6 +36,10 @@ pub enum NullTerminatedBytes {}
 /// An `RPRlengthlessArray`. It runs to the end of the value, unless its record gives a count.
 #[derive(Debug)]
 pub struct Lengthless<C>(PhantomData<C>);
+
+/// A basic datatype of `N` bytes whose meaning is not known.
+#[derive(Debug)]
+pub enum RawBytes<const N: usize> {}
 
 /// Zeros up to a multiple of `N` bytes.
 #[derive(Debug)]
@@ -137,6 +141,11 @@ codec!([const N: usize] Padding<N> => (), align 1, size 0, initial {},
         input.align(N);
         Ok(())
     }
+);
+
+codec!([const N: usize] RawBytes<N> => [u8; N], align basic_alignment(N), size N, initial [0; N],
+    |bytes, out| <[u8; N]>::encode(bytes, out),
+    |input| <[u8; N]>::decode(input)
 );
 
 fn elements<C: Codec>(input: &mut Decoder<'_>, form: ArrayForm) -> Result<Vec<C::Value>, ValueError> {

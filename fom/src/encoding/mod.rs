@@ -15,6 +15,7 @@
 //! | `RPRlengthlessArray` | [`Lengthless<C>`] | `Vec<_>` |
 //! | `RPRnullTerminatedArray` | [`NullTerminated`], [`NullTerminatedBytes`] | `String`, `Vec<u8>` |
 //! | `RPRpaddingTo32Array`, `RPRpaddingTo64Array` | [`Padding<4>`], [`Padding<8>`] | `()` |
+//! | any other basic datatype | [`RawBytes<N>`] | `[u8; N]` |
 //! | enumerations and records | [`enumeration!`](crate::enumeration), [`record!`](crate::record), [`variant_record!`](crate::variant_record) | the same |
 //!
 //! ```
@@ -41,7 +42,7 @@ mod outline;
 mod stream;
 
 pub use codecs::{
-    AsciiChar, AsciiString, Boolean, FixedAscii, Le, Lengthless, NullTerminated, NullTerminatedBytes, Padding,
+    AsciiChar, AsciiString, Boolean, FixedAscii, Le, Lengthless, NullTerminated, NullTerminatedBytes, Padding, RawBytes,
 };
 pub use error::ValueError;
 #[doc(hidden)]

@@ -151,7 +151,7 @@ impl Writer<'_> {
     fn spelt(&self, id: DatatypeId) -> Typed {
         match self.plan.shape(id) {
             Shape::Number(number) => Typed::number(*number),
-            Shape::Raw(count) => Typed::own(format!("[u8; {count}]")),
+            Shape::Raw(count) => Typed::by(format!("[u8; {count}]"), format_args!("RawBytes<{count}>")),
             Shape::Byte => Typed::own("u8"),
             Shape::AsciiChar => Typed::by("char", "AsciiChar"),
             Shape::UnicodeChar => Typed::own("char"),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::ids::{AttributeId, DimensionId, Id, InteractionClassId, ObjectClassId, ParameterId, TransportationId};
 use super::merge::Merger;
 use crate::omt::{Column, Row, Table, Text};
+use crate::read::NAME_BYTES_MAX;
 use crate::{Edition, ErrorKind};
 
 /// The order in which messages are delivered.
@@ -211,6 +212,11 @@ impl<C: Id, M: Id> Hierarchy<C, M> {
             None => return Some(C::from_index(0)),
             Some(parent) => {
                 let name = format!("{}.{}", self.class(parent).qualified_name, row.name);
+                if name.len() > NAME_BYTES_MAX {
+                    let message = format!("the qualified name is longer than the limit of {NAME_BYTES_MAX} bytes");
+                    merger.report.refuse(ErrorKind::Invalid, || row.name.error(message));
+                    return None;
+                }
                 let path = &name[self.classes[0].qualified_name.len() + 1..];
                 if let Some(&known) = self.by_path.get(path) {
                     let other = self.class(known);
@@ -247,7 +253,7 @@ fn member_rows(class: &Row) -> impl Iterator<Item = &Arc<Row>> {
 }
 
 fn compare_members(first: &Arc<Row>, again: &Arc<Row>, merger: &mut Merger<'_>) {
-    if Arc::ptr_eq(first, again) {
+    if Arc::ptr_eq(first, again) || !merger.may_compare(first, again) {
         return;
     }
     for (has, lacks) in [(again, first), (first, again)] {

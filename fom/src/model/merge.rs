@@ -8,10 +8,16 @@ use crate::omt::{Column, Row, Table, Text, Weight};
 use crate::source::Diagnostic;
 use crate::{Edition, ErrorKind};
 
+/// How many columns and inner rows of earlier definitions one module may be compared with. Repeating all of RPR 2.0
+/// takes about a hundredth of this; repeating one huge definition over and over must not take for ever.
+const COMPARISONS_MAX: usize = 4_000_000;
+
 pub(super) struct Merger<'a> {
     pub report: &'a mut Report,
     /// Whether the module being merged is the MIM.
     pub is_mim: bool,
+    /// How many were made for this module so far.
+    pub comparisons: &'a mut usize,
 }
 
 impl Merger<'_> {
@@ -19,7 +25,8 @@ impl Merger<'_> {
     pub fn definition(&mut self, known: &mut Arc<Row>, standard: bool, again: &Arc<Row>) {
         let standard = standard && !self.is_mim;
         // Files from before 2010 carry their own copies of what is now in the MIM.
-        if Arc::ptr_eq(known, again) || standard && again.edition < Edition::Ieee2010 {
+        if Arc::ptr_eq(known, again) || standard && again.edition < Edition::Ieee2010 || !self.may_compare(known, again)
+        {
             return;
         }
         if known.table != again.table {
@@ -30,6 +37,16 @@ impl Merger<'_> {
         if !again.rows.is_empty() {
             self.inner_rows(known, standard, again);
         }
+    }
+
+    pub fn may_compare(&mut self, known: &Row, again: &Row) -> bool {
+        let before = *self.comparisons;
+        *self.comparisons += known.cells.len() + known.rows.len();
+        if (before..*self.comparisons).contains(&COMPARISONS_MAX) {
+            let message = format!("this module repeats definitions past the limit of {COMPARISONS_MAX} parts in all");
+            self.report.refuse(ErrorKind::Unreadable, || again.name.error(message));
+        }
+        *self.comparisons <= COMPARISONS_MAX
     }
 
     /// Many FOMs hold a stale copy of parts of the MIM, which does no harm as the MIM prevails.
@@ -58,7 +75,7 @@ impl Merger<'_> {
                         });
                     }
                 }
-                _ if standard && !grows => {}
+                _ if standard && (!grows || column == Column::Notes) => {}
                 _ => {
                     let mut seen: HashSet<Text> = known.all(column).cloned().collect();
                     let added = again.all(column).filter(|&text| seen.insert(text.clone()));

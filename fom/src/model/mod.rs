@@ -140,7 +140,7 @@ impl Model {
         best_effort.add(Column::Reliable, "No");
         let reliable = row(Table::TransportationType, omt::RELIABLE);
         for row in [root, row(Table::InteractionClass, omt::INTERACTION_ROOT), reliable, best_effort] {
-            model.add(&Arc::new(row), true);
+            model.add(&Arc::new(row), true, &mut 0);
         }
         model.absorb(mim, true);
         model
@@ -151,14 +151,14 @@ impl Model {
         for row in &mim.0.rows {
             let lacks_datatype = row.table.is_datatype() && self.datatypes.find(&row.name).is_none();
             if lacks_datatype || row.table == Table::Dimension && self.dimensions.find(&row.name).is_none() {
-                self.add(row, true);
+                self.add(row, true, &mut 0);
             }
         }
     }
 
     fn absorb(&mut self, module: &Module, is_mim: bool) {
         self.merge_report.absorb(&module.0.report);
-        let labels = self.fresh_labels(module);
+        let (labels, mut comparisons) = (self.fresh_labels(module), 0);
         for row in &module.0.rows {
             let mut row = row.clone();
             if !labels.is_empty() {
@@ -170,7 +170,7 @@ impl Model {
                     }
                 });
             }
-            self.add(&row, is_mim);
+            self.add(&row, is_mim, &mut comparisons);
         }
     }
 
@@ -183,8 +183,8 @@ impl Model {
         clashing.map(|note| (note.name.clone(), note.name.respelt(&format!("{}_module{suffix}", note.name)))).collect()
     }
 
-    fn add(&mut self, row: &Arc<Row>, is_mim: bool) {
-        let merger = &mut Merger { report: &mut self.merge_report, is_mim };
+    fn add(&mut self, row: &Arc<Row>, is_mim: bool, comparisons: &mut usize) {
+        let merger = &mut Merger { report: &mut self.merge_report, is_mim, comparisons };
         match row.table {
             Table::Identification => {}
             Table::ObjectClass => self.objects.merge(None, row, merger),

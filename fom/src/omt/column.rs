@@ -167,7 +167,9 @@ impl Column {
     pub fn is_blank(self, given: &str) -> bool {
         let not_applicable = given.eq_ignore_ascii_case("NA") || given.eq_ignore_ascii_case("N/A");
         let literal = self.weight() == Weight::Prose || self == Self::Units || self.keywords().contains(&"NA");
-        given.is_empty() || not_applicable && !literal
+        // The 2025 schema requires these, so they are `NA` wherever there is nothing to say.
+        let required = matches!(self, Self::InputDataDescription | Self::Normalization | Self::OutputDataSemantics);
+        given.is_empty() || not_applicable && (required || !literal)
     }
 
     /// The one spelling of a cell, or else what was expected.

@@ -7,7 +7,7 @@ mod mim;
 pub(crate) mod toml;
 mod xml;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -16,14 +16,17 @@ pub(crate) use mim::mim;
 use crate::error::Report;
 use crate::module::Content;
 use crate::omt::{self, Column, Row, Table, Text, Weight, same_keyword};
-use crate::source::{Diagnostic, Source, read_bytes};
+use crate::source::{Diagnostic, Source, did_you_mean, read_bytes};
 use crate::{Edition, ErrorKind, Module};
 
 /// How deep elements, parentheses, classes and datatypes may nest.
 pub(crate) const NESTING_MAX: usize = 64;
 
-/// The longest name, in bytes. Qualified names repeat those of all superclasses.
-const NAME_BYTES_MAX: usize = 512;
+/// The longest name, qualified or not, in bytes.
+pub(crate) const NAME_BYTES_MAX: usize = 1024;
+
+/// The most columns and list items, such as dimensions or notes, of one definition.
+const CELLS_MAX: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -148,6 +151,9 @@ impl Reader {
         if column.is_blank(&text) {
             return;
         }
+        if row.cells.len() >= CELLS_MAX {
+            return self.invalid(|| text.error(format!("{row} lists more items than the limit of {CELLS_MAX}")));
+        }
         let respelt = match column.normalize(&text) {
             Ok(spelling) => (*spelling != *text).then(|| text.respelt(&spelling)),
             Err(expected) => {
@@ -198,6 +204,10 @@ impl Reader {
     fn rooted(&mut self, mut class: Row) -> Row {
         let root = if class.table == Table::ObjectClass { omt::OBJECT_ROOT } else { omt::INTERACTION_ROOT };
         if !same_keyword(&class.name, root) && !same_keyword(&class.name, &root["HLA".len()..]) {
+            if did_you_mean(&class.name, [root]).is_some() {
+                let message = format!("{class} is not the root, and is put under it");
+                self.report.warn(|| class.name.warning(message).help(format!("did you mean `{root}`?")));
+            }
             let mut above = Row::new(class.table, class.edition, class.name.respelt(root));
             above.rows.push(Arc::new(class));
             return above;
@@ -222,9 +232,24 @@ impl Reader {
         class
     }
 
+    /// A label means something only in its own module, and must not find another module's note by chance.
+    fn drop_dangling_notes(&mut self, rows: &mut [Row]) {
+        let notes: Vec<_> = rows.iter().filter(|row| row.table == Table::Note).map(|note| note.name.clone()).collect();
+        let labels: HashSet<_> = notes.iter().collect();
+        let mut check = |row: &mut Row| {
+            for (_, label) in row.cells.extract_if(.., |cell| cell.0 == Column::Notes && !labels.contains(&cell.1)) {
+                let fault = || label.error(format!("this module has no note `{label}`"));
+                self.odd(|| fault().suggest(&label, notes.iter().map(|label| &**label)));
+            }
+        };
+        rows.iter_mut().for_each(|row| row.walk_mut(&mut check));
+    }
+
     fn finish(mut self) -> Module {
         let rows = std::mem::take(&mut self.rows).into_iter();
-        let rows = rows.map(|row| Arc::new(if row.table.is_class() { self.rooted(row) } else { row })).collect();
+        let mut rows: Vec<_> = rows.map(|row| if row.table.is_class() { self.rooted(row) } else { row }).collect();
+        self.drop_dangling_notes(&mut rows);
+        let rows = rows.into_iter().map(Arc::new).collect();
         let Self { source, syntax, edition, unkept, report, .. } = self;
         Module(Arc::new(Content { source, syntax, edition, rows, unkept, report }))
     }

@@ -83,7 +83,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<(), Diagnostic> {
     let source = reader.source.clone();
     let (document, faults) = DeTable::parse_recoverable(source.text());
     let mut faults = faults.iter().map(|fault| {
-        source.error_at(fault.span().unwrap_or_default(), format!("this is not valid TOML: {}", fault.message()))
+        source.syntax_error_at(fault.span().unwrap_or_default(), format!("this is not valid TOML: {}", fault.message()))
     });
     if let Some(first) = faults.next() {
         // One slip tends to cause several faults on its line.
@@ -209,7 +209,7 @@ impl Reader {
                             self.mistyped(&key, value, "true or false");
                             false
                         });
-                    } else if table.is_class() && is_subclass(table, &key, value) {
+                    } else if table.is_class() && is_subclass(&key, value) {
                         row.rows.push(Arc::new(self.toml_row(table, key, value, depth + 1)));
                         continue;
                     } else {
@@ -346,14 +346,14 @@ impl Reader {
     }
 }
 
-/// Tells `[objects.Car.Van]` from a misspelt `[objects.Car.atributes]`, whose entries are no keys of a class.
-fn is_subclass(table: Table, key: &str, value: &Value<'_>) -> bool {
-    let keys = keys_in(table);
-    let fits = |(key, value): (&Spanned<std::borrow::Cow<'_, str>>, &Value<'_>)| {
-        value.get_ref().is_table() || keys.contains(&&**key.get_ref())
-    };
-    let misspelt = || crate::source::did_you_mean(key, ["attributes", "parameters"]).is_some();
-    value.get_ref().as_table().is_some_and(|entries| entries.iter().all(fits) || !misspelt())
+/// Tells `[objects.Car.Van]` from a misspelt `[objects.Car.atributes]`. A class with such a name has a space after it.
+fn is_subclass(key: &str, value: &Value<'_>) -> bool {
+    value.get_ref().is_table() && !looks_like_members(key)
+}
+
+pub(crate) fn looks_like_members(key: &str) -> bool {
+    let is_close = |members: &str| strsim::osa_distance(&key.to_ascii_lowercase(), members) <= 1;
+    key.len() < 12 && !key.ends_with(' ') && (is_close("attributes") || is_close("parameters"))
 }
 
 fn attributes_of(class: &mut Row) -> impl Iterator<Item = &mut Row> {

@@ -13,6 +13,9 @@ use super::entities::Entities;
 use crate::omt::Text;
 use crate::source::{Diagnostic, Source};
 
+/// The most elements and attributes of a file.
+const NODES_MAX: usize = 2_000_000;
+
 /// The most attributes of one element.
 const ATTRIBUTES_MAX: usize = 256;
 
@@ -56,13 +59,20 @@ struct Parser<'a> {
     /// The open elements, and whether each is kept.
     open: Vec<(Node<'a>, bool)>,
     root: Option<Node<'a>>,
+    nodes: usize,
 }
 
 pub(super) fn parse(source: &Source) -> Result<Node<'_>, Diagnostic> {
     let text = source.text();
     let mut events = quick_xml::Reader::from_str(text);
-    let mut parser =
-        Parser { source, entities: Entities::default(), foreign: HashSet::new(), open: Vec::new(), root: None };
+    let mut parser = Parser {
+        source,
+        entities: Entities::default(),
+        foreign: HashSet::new(),
+        open: Vec::new(),
+        root: None,
+        nodes: 0,
+    };
     loop {
         let start = events.buffer_position() as usize;
         let event = events.read_event().map_err(|fault| parser.explain(&fault, events.error_position() as usize))?;
@@ -130,6 +140,10 @@ impl<'a> Parser<'a> {
                 let content = content.map_err(|cause| self.source.error_at(span_of(self.source, value), cause))?;
                 node.children.push(Node { name: key, is_attribute: true, content, children: Vec::new() });
             }
+        }
+        self.nodes += 1 + node.children.len();
+        if self.nodes > NODES_MAX {
+            return Err(fault(format!("the file has more elements and attributes than the limit of {NODES_MAX}")));
         }
         self.open.push((node, kept && (prefix.is_empty() || !self.foreign.contains(prefix))));
         Ok(())

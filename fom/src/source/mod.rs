@@ -9,8 +9,8 @@ use std::path::Path;
 
 pub use diagnostic::{Diagnostic, Place, Severity, render};
 
-/// The largest file that is read: over twenty times RPR 2.0 and NETN together.
-pub const FILE_BYTES_MAX: usize = 64 << 20;
+/// The largest file that is read: fifteen times RPR 2.0 and NETN together.
+pub const FILE_BYTES_MAX: usize = 32 << 20;
 
 /// How much of a long line an excerpt shows on each side of the fault, in characters.
 const EXCERPT_REACH: usize = 80;
@@ -78,6 +78,22 @@ impl Source {
     /// An error about a span of the text.
     pub fn error_at(&self, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
         Diagnostic::error(message).at(self.place(span))
+    }
+
+    /// An error of syntax, with help if the likely cause is one that the excerpt does not show.
+    pub fn syntax_error_at(&self, span: Range<usize>, message: impl Into<String>) -> Diagnostic {
+        let place = self.place(span);
+        let pasted = place.excerpt.chars().find(|&c| c.is_whitespace() && !c.is_ascii() || "\u{200b}“”‘’".contains(c));
+        let help = match pasted {
+            _ if self.guess.is_some() && !place.excerpt.is_ascii() => {
+                Some("this file is not UTF-8; save it so".to_owned())
+            }
+            Some(c) => {
+                Some(format!("this line has the character U+{:04X}; type plain spaces and quotes", u32::from(c)))
+            }
+            None => place.excerpt.starts_with("```").then(|| "remove the Markdown fence around the text".to_owned()),
+        };
+        help.into_iter().fold(Diagnostic::error(message).at(place), Diagnostic::help)
     }
 
     /// A warning about a span of the text.

@@ -4,12 +4,12 @@ mod toml;
 mod xml;
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 pub(crate) use xml::xml;
 
-use crate::omt::{Column, Row, Table};
+use crate::omt::{Column, Row, Table, Text, Weight};
 use crate::read::{self, Syntax};
 use crate::{Edition, Model};
 
@@ -60,6 +60,24 @@ impl Losses {
     }
 }
 
+/// Leaves out the datatypes and dimensions whose names the MIM of `edition` takes, as that would prevail anyway.
+fn yield_to_mim(rows: &mut Vec<Arc<Row>>, edition: Edition, losses: &mut Losses) {
+    let standard: HashMap<_, _> = read::mim(edition).0.rows.iter().filter_map(|row| Some((key(row)?, row))).collect();
+    rows.retain(|row| {
+        let Some(standard) = key(row).and_then(|key| standard.get(&key)) else { return true };
+        let mut binding = row.cells.iter().filter(|(column, _)| column.weight() == Weight::Binding);
+        if row.table != standard.table || !row.rows.is_empty() || !binding.all(|cell| standard.cells.contains(cell)) {
+            losses.add("the MIM of this edition has its own definitions of these names", &row.name);
+        }
+        false
+    });
+}
+
+/// Tells apart the datatypes and the dimensions, which a MIM may define and a module may use.
+fn key(row: &Row) -> Option<(bool, Text)> {
+    (row.table.is_datatype() || row.table == Table::Dimension).then(|| (row.table.is_datatype(), row.name.clone()))
+}
+
 impl Model {
     /// All the modules as one, without the MIM.
     pub fn convert(&self, format: Format) -> Conversion {
@@ -70,6 +88,7 @@ impl Model {
         };
         let mut losses = Losses::default();
         let mut rows = self.rows(false);
+        yield_to_mim(&mut rows, edition, &mut losses);
         self.carry_over_from_mim(&mut rows, edition);
         rows.extend(self.identification(&mut losses));
         for module in self.modules() {
@@ -91,9 +110,7 @@ impl Model {
 
     /// Adds the datatypes and dimensions that the rows use and that only this model's MIM has, not that of `edition`.
     fn carry_over_from_mim(&self, rows: &mut Vec<Arc<Row>>, edition: Edition) {
-        let key = |row: &Row| (row.table == Table::Dimension, row.name.clone());
         let available = read::mim(edition).0.rows.iter().chain(&*rows);
-        let available = available.filter(|row| row.table.is_datatype() || row.table == Table::Dimension);
         let mut available: HashSet<_> = available.map(|row| key(row)).collect();
         let mut next = 0;
         while let Some(row) = rows.get(next).cloned() {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::Losses;
 use crate::Edition;
 use crate::omt::{Column, Row, Table};
-use crate::read::toml::{FORMAT, SHORTHANDS, assumed, key_of, keys_in};
+use crate::read::toml::{FORMAT, SHORTHANDS, assumed, key_of, keys_in, looks_like_members};
 
 struct Writer<'a> {
     out: String,
@@ -60,7 +60,7 @@ impl Writer<'_> {
         for row in rows {
             // Spaces around a name mean nothing, so they tell apart two keys that would be the same.
             let mut name = row.name.to_string();
-            while !taken.insert(name.clone()) {
+            while row.table.is_class() && looks_like_members(&name) || !taken.insert(name.clone()) {
                 name.push(' ');
             }
             if !row.table.inner().is_empty() {

@@ -11,7 +11,6 @@ struct Writer<'a> {
     out: String,
     depth: usize,
     is_2025: bool,
-    notes: HashSet<&'a str>,
     /// The dimensions of the object classes that are open, which 2010 puts on attributes.
     class_dimensions: Vec<&'a Text>,
     losses: &'a mut Losses,
@@ -22,9 +21,8 @@ pub(crate) fn xml(rows: &[Arc<Row>], edition: Edition, losses: &mut Losses) -> S
     let is_2025 = edition == Edition::Ieee2025;
     let of = |table: Table| rows.iter().map(|row| &**row).filter(move |row| row.table == table);
     let roots = [Table::ObjectClass, Table::InteractionClass].map(|table| one_root(of(table)));
-    let notes = of(Table::Note).map(|note| &*note.name).collect();
     let out = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned();
-    let mut writer = Writer { out, depth: 0, is_2025, notes, class_dimensions: Vec::new(), losses };
+    let mut writer = Writer { out, depth: 0, is_2025, class_dimensions: Vec::new(), losses };
 
     let year = if is_2025 { 2025 } else { 2010 };
     writer.open("objectModel", &format!(" xmlns=\"http://standards.ieee.org/IEEE1516-{year}\""));
@@ -136,7 +134,7 @@ impl<'a> Writer<'a> {
         };
         let mut seen = HashSet::new();
         let notes = row.all(Column::Notes).map(|label| &**label);
-        let notes: Vec<&str> = notes.filter(|label| self.notes.contains(label) && seen.insert(*label)).collect();
+        let notes: Vec<&str> = notes.filter(|label| seen.insert(*label)).collect();
         let attribute = if self.is_2025 { "noteReferences" } else { "notes" };
         self.open(tag, &if notes.is_empty() { String::new() } else { format!(" {attribute}=\"{}\"", notes.join(" ")) });
         if !matches!(row.table, Table::Identification | Table::Time | Table::Tag) {
@@ -187,7 +185,7 @@ impl<'a> Writer<'a> {
             }
             (ReferenceClass | ReferencedAttribute, false) => {}
             (ValueRequired | InputDataDescription | OutputDataSemantics | Copyright, false) => {
-                if !matches!(&**cells[0], "NA" | "false") {
+                if &**cells[0] != "false" {
                     self.losses.add(format!("the column `{}` is left out", column.tag()), &row.name);
                 }
             }

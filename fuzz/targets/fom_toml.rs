@@ -1,0 +1,4 @@
+//! A FOM module in a `.toml` file.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tutti_fuzz::check_module("fuzz.toml", bytes));
