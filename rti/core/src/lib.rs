@@ -1,93 +1,48 @@
 //! Internal to Tutti: every HLA rule, with no I/O.
-#![allow(missing_docs, unused)]
+//!
+//! [`Rti`] is a value. Its host feeds it calls and clock readings, and drains its callbacks and events. It has no sockets,
+//! threads, clock or hash-order iteration, so the same inputs always give the same outputs.
+//!
+//! ```
+//! use tutti_core::{Limits, Peer, Rti, SessionId, WallTime};
+//! use tutti_proto::{Call, Callback};
+//!
+//! let (mut rti, session, now) = (Rti::new(Limits::default()), SessionId(0), WallTime(0));
+//! rti.open(session, Peer::default());
+//! rti.handle_call(now, session, Call::Connect { credentials: None, rti_configuration: None })?;
+//! rti.handle_call(now, session, Call::ListFederationExecutions {})?;
+//! let (receiver, callback) = rti.poll_callback().unwrap();
+//! assert_eq!((receiver, &*callback), (session, &Callback::ReportFederationExecutions { report: Vec::new() }));
+//! # Ok::<(), tutti_proto::Exception>(())
+//! ```
+//!
+//! `rti` keeps sessions and federations, and `dispatch` applies the guards of a call's row and finds its method. Each
+//! service group adds its methods to `Federation` in a module of its own.
 
+mod catalog;
+mod declarations;
+mod dispatch;
+mod federation;
 mod host;
 mod limits;
+mod members;
+mod messages;
+mod modules;
+mod mom;
+mod objects;
+mod ownership;
+mod regions;
+mod rti;
+mod save;
+mod support;
+mod switches;
+mod synchronization;
+mod time;
+mod waits;
 
-use bytes::Bytes;
 pub use host::{Awaited, Event, Holder, Peer, SessionId, Wait, WallTime};
 pub use limits::Limits;
-use tutti_proto::{Call, Exception, ExceptionKind, Reply, SharedCallback, TimeKind};
+pub use modules::Parsed;
+pub use rti::Rti;
 
-#[derive(Debug, Default)]
-pub struct Parsed(());
-
-impl Parsed {
-    /// Whether this call has modules to parse.
-    pub fn is_needed(call: &Call) -> bool {
-        false
-    }
-    pub fn of(call: &Call, limits: &Limits) -> Self {
-        Self(())
-    }
-}
-
-#[derive(Debug, serde::Serialize, serde::Deserialize)]
-pub struct Rti {
-    limits: Limits,
-}
-
-fn unbuilt() -> Exception {
-    ExceptionKind::RTIinternalError.because("this service is not built yet")
-}
-
-impl Rti {
-    pub fn new(limits: Limits) -> Self {
-        Self { limits }
-    }
-    pub fn limits(&self) -> &Limits {
-        &self.limits
-    }
-    pub fn open(&mut self, session: SessionId, peer: Peer) {}
-    pub fn handle_call(&mut self, now: WallTime, session: SessionId, call: Call) -> Result<Reply, Exception> {
-        Err(unbuilt())
-    }
-    pub fn handle_parsed_call(
-        &mut self,
-        now: WallTime,
-        session: SessionId,
-        call: Call,
-        parsed: Parsed,
-    ) -> Result<Reply, Exception> {
-        Err(unbuilt())
-    }
-    pub fn handle_lost(&mut self, now: WallTime, session: SessionId, reason: &str) {}
-    pub fn poll_callback(&mut self) -> Option<(SessionId, SharedCallback)> {
-        None
-    }
-    pub fn poll_event(&mut self) -> Option<Event> {
-        None
-    }
-    pub fn poll_timeout(&self) -> Option<WallTime> {
-        None
-    }
-    pub fn handle_timeout(&mut self, now: WallTime) {}
-    /// `Float` if it has not joined.
-    pub fn time_kind(&self, session: SessionId) -> TimeKind {
-        TimeKind::Float
-    }
-    pub fn is_evolved(&self, session: SessionId) -> bool {
-        false
-    }
-    pub fn names(&self, session: SessionId) -> Option<(&str, &str)> {
-        None
-    }
-    pub fn offer_save(&mut self, federation: &str, label: &str, bytes: Bytes) {}
-    pub fn queued_bytes(&self, session: SessionId) -> usize {
-        0
-    }
-    pub fn last_recipients(&self) -> &[SessionId] {
-        &[]
-    }
-    pub fn is_held_by(&self, waiter: SessionId, other: SessionId) -> bool {
-        false
-    }
-    pub fn waits(&self) -> Vec<Wait> {
-        Vec::new()
-    }
-    pub fn expel(&mut self, now: WallTime, federation: &str, federate: &str) -> Result<(), Exception> {
-        Err(unbuilt())
-    }
-    /// Forgets a federation without running any of its rules. Its members get `connectionLost`.
-    pub fn drop_federation(&mut self, federation: &str, reason: &str) {}
-}
+type Outcome<T = ()> = Result<T, tutti_proto::Exception>;

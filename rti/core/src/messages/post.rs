@@ -1,0 +1,220 @@
+//! Gives a message its stamp, and queues, holds or delivers it for each receiver.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use tutti_proto::ExceptionKind::InvalidLogicalTime;
+use tutti_proto::{
+    Callback, FederateHandle, LogicalTime, MessageRetractionHandle, OrderType, SharedCallback, Timestamp,
+};
+
+use super::inbox::{Fit, Parcel, Place};
+use super::retraction::retraction_handle;
+use crate::Outcome;
+use crate::federation::{Federation, RTI};
+use crate::members::Slot;
+use crate::regions::Extent;
+use crate::time::Stamp;
+
+pub(super) type Receivers = SmallVec<[Slot; 16]>;
+
+/// The time that a sender gave, if any.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Stamping {
+    pub time: Option<LogicalTime>,
+    pub microstep: Option<u32>,
+}
+
+/// One call's message on its way, which may travel as several callbacks.
+pub(crate) struct Sending {
+    /// None for the RTI itself.
+    pub sender: Option<Slot>,
+    pub producer: FederateHandle,
+    time: Option<LogicalTime>,
+    pub(super) stamp: Stamp,
+    /// Its number, if any of it goes in timestamp order.
+    pub(super) serial: Option<u64>,
+    parts: u32,
+    /// Who has been sent it so far, if it can be retracted.
+    pub(super) receivers: Option<Vec<FederateHandle>>,
+    /// The regions of an interaction, for evaluating subscriptions late.
+    pub(super) regions: Option<Arc<[Extent]>>,
+}
+
+impl Sending {
+    /// A message with no time.
+    pub fn plain(sender: Option<Slot>, producer: FederateHandle) -> Self {
+        Self {
+            sender,
+            producer,
+            time: None,
+            stamp: Stamp::ZERO,
+            serial: None,
+            parts: 0,
+            receivers: None,
+            regions: None,
+        }
+    }
+
+    pub fn by_rti() -> Self {
+        Self::plain(None, RTI)
+    }
+
+    /// The order in which a part that prefers this one is sent.
+    pub(super) fn order(&self, preferred: OrderType) -> OrderType {
+        if self.serial.is_some() { preferred } else { OrderType::Receive }
+    }
+
+    pub(super) fn retraction(&self) -> Option<MessageRetractionHandle> {
+        self.serial.map(|serial| retraction_handle(self.producer, serial))
+    }
+}
+
+/// What differs between the callbacks of those who get the same content.
+#[derive(Clone, Copy)]
+struct Variant {
+    is_ordered: bool,
+    sees_microsteps: bool,
+}
+
+impl Variant {
+    fn index(self) -> usize {
+        usize::from(self.is_ordered) * 2 + usize::from(self.sees_microsteps)
+    }
+}
+
+impl Federation {
+    /// Checks a message's time. This must be a sending service's last check, as the message gets its number here.
+    pub fn begin_sending(&mut self, slot: Slot, stamping: Stamping, prefers_order: bool) -> Outcome<Sending> {
+        let mut sending = Sending::plain(Some(slot), self.members[slot].handle);
+        let Some(time) = stamping.time else { return Ok(sending) };
+        let (clock, kind) = (&self.timeline[slot], self.timeline.kind);
+        sending.stamp = Stamp::of(time, stamping.microstep.unwrap_or(0), kind)?;
+        sending.time = time.to_kind(kind);
+        if sending.stamp.microstep == Stamp::LAST {
+            return Err(InvalidLogicalTime.because("no message can have the last microstep"));
+        }
+        let Some(sendable) = clock.sendable(kind).filter(|_| prefers_order) else { return Ok(sending) };
+        if stamping.microstep.is_none() && sending.stamp.time == sendable.time {
+            sending.stamp = sendable;
+        }
+        if sending.stamp < sendable || sending.stamp.microstep == Stamp::LAST {
+            let earliest = sendable.logical_time(kind);
+            return Err(InvalidLogicalTime.because(match sendable.microstep {
+                0 => format!("it is stamped {time}, and the earliest that this federate may send is {earliest}"),
+                Stamp::LAST => format!("it is stamped {time}, and this federate may send only after {earliest}"),
+                step => {
+                    format!("it is stamped {time}, and this federate may send from microstep {step} of {earliest} on")
+                }
+            }));
+        }
+        sending.receivers = self.is_retractable(slot, sending.stamp).then(Vec::new);
+        self.messages_ordered += 1;
+        sending.serial = Some(self.messages_ordered);
+        Ok(sending)
+    }
+
+    /// Whether this member's subscriptions are looked at only when a message is delivered.
+    pub(super) fn evaluates_late(&self, slot: Slot) -> bool {
+        self.switches.delay_subscription_evaluation && self.timeline[slot].is_constrained
+    }
+
+    /// Sends one callback, whose timestamp is filled in here, to each of `receivers`.
+    pub fn post(&mut self, sending: &mut Sending, order: OrderType, message: Callback, receivers: &[Slot]) {
+        let order = sending.order(order);
+        let serial = sending.serial.filter(|_| order == OrderType::Timestamp);
+        let variants: SmallVec<[Variant; 16]> =
+            receivers.iter().map(|slot| self.variant(sending, order, *slot)).collect();
+        let callbacks = make_variants(sending, order, message, &variants);
+        sending.parts += 1;
+        for (&slot, variant) in receivers.iter().zip(variants) {
+            let federate = &self.members[slot];
+            self.out.recipients.push(federate.link.session);
+            if let Some(receivers) = sending.receivers.as_mut().filter(|_| serial.is_some()) {
+                receivers.push(federate.handle);
+            }
+            let fit = match self.evaluates_late(slot) {
+                true => Fit::Delayed(sending.regions.clone()),
+                false => Fit::Epoch(federate.declarations.epoch),
+            };
+            let callback = callbacks[variant.index()].clone().expect("each variant in use has been made");
+            let parcel = Parcel { callback, fit, serial };
+            match sending.sender.zip(serial).filter(|_| variant.is_ordered) {
+                Some((sender, serial)) => {
+                    let sender = self.members[sender].name.clone();
+                    self.queue(slot, Place { stamp: sending.stamp, sender, serial, part: sending.parts }, parcel);
+                }
+                None => self.deliver_or_hold(slot, parcel),
+            }
+        }
+    }
+
+    fn variant(&self, sending: &Sending, order: OrderType, slot: Slot) -> Variant {
+        let sees_microsteps = sending.time.is_some() && self.members[slot].sees_microsteps;
+        Variant { is_ordered: self.receives_in_order(sending, order, slot), sees_microsteps }
+    }
+
+    pub(super) fn receives_in_order(&self, sending: &Sending, order: OrderType, slot: Slot) -> bool {
+        let clock = &self.timeline[slot];
+        // Only a window with no bound, or a widened upstream, can leave a floor above what a regulator sends.
+        order == OrderType::Timestamp
+            && clock.is_constrained
+            && sending.sender.is_some_and(|sender| clock.hears(sender))
+            && sending.stamp >= clock.floor
+    }
+}
+
+/// One callback for each variant in use. The last to be made takes the message itself, so that one needs no copy.
+fn make_variants(
+    sending: &Sending,
+    order: OrderType,
+    message: Callback,
+    used: &[Variant],
+) -> [Option<SharedCallback>; 4] {
+    let mut distinct = [None; 4];
+    used.iter().for_each(|variant| distinct[variant.index()] = Some(*variant));
+    let mut copies = std::iter::repeat_n(message, distinct.iter().flatten().count());
+    distinct.map(|variant| {
+        let (variant, mut message) = (variant?, copies.next()?);
+        *timestamp_of(&mut message) = sending.time.map(|time| Timestamp {
+            time,
+            microstep: variant.sees_microsteps.then_some(sending.stamp.microstep),
+            sent_order: order,
+            received_order: if variant.is_ordered { OrderType::Timestamp } else { OrderType::Receive },
+            retraction: sending.retraction().filter(|_| order == OrderType::Timestamp),
+        });
+        Some(message.into())
+    })
+}
+
+pub(super) fn timestamp_of(message: &mut Callback) -> &mut Option<Timestamp> {
+    match message {
+        Callback::ReflectAttributeValues { timestamp, .. }
+        | Callback::ReceiveInteraction { timestamp, .. }
+        | Callback::ReceiveDirectedInteraction { timestamp, .. }
+        | Callback::RemoveObjectInstance { timestamp, .. } => timestamp,
+        _ => unreachable!("only messages are posted"),
+    }
+}
+
+/// Receivers, grouped by what they get.
+pub(super) struct Groups<K>(pub SmallVec<[(K, Receivers); 1]>);
+
+impl<K: PartialEq> Groups<K> {
+    pub fn new() -> Self {
+        Self(SmallVec::new())
+    }
+
+    pub fn add(&mut self, key: K, slot: Slot) {
+        match self.0.iter_mut().rfind(|(existing, _)| *existing == key) {
+            Some((_, receivers)) => receivers.push(slot),
+            None => self.0.push((key, Receivers::from_slice(&[slot]))),
+        }
+    }
+
+    /// Each group with a copy of `content`, of which the last gets the original.
+    pub fn each_with<T: Clone>(self, content: T) -> impl Iterator<Item = ((K, Receivers), T)> {
+        let copies = std::iter::repeat_n(content, self.0.len());
+        self.0.into_iter().zip(copies)
+    }
+}

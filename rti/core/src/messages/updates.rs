@@ -1,0 +1,252 @@
+//! Attribute updates, and requests for them: 1516.1-2025 §6.10, §6.11, §6.21, §6.22 and §9.13.
+
+use bytes::Bytes;
+use smallvec::SmallVec;
+use tutti_proto::{
+    AttributeHandle, AttributeHandleValueMap, AttributeSetRegionSetPair, Callback, MessageRetractionHandle,
+    ObjectClassHandle, ObjectInstanceHandle, OrderType, RegionHandle,
+};
+
+use super::post::{Groups, Sending, Stamping};
+use crate::Outcome;
+use crate::catalog::{Carriage, Rate};
+use crate::federation::Federation;
+use crate::members::{Roster, Slot};
+use crate::mom::Tally;
+use crate::objects::{Known, Object, Owner};
+use crate::regions::Matcher;
+
+/// One callback's share of an update.
+#[derive(PartialEq)]
+struct Share {
+    carriage: Carriage,
+    /// The regions to convey with it.
+    regions: Vec<RegionHandle>,
+    /// Its places among the values sent.
+    values: SmallVec<[u32; 12]>,
+}
+
+/// What an update needs to know of each value sent.
+struct Sent<'a> {
+    attribute: AttributeHandle,
+    carriage: Carriage,
+    regions: &'a [RegionHandle],
+}
+
+impl Federation {
+    pub fn update(
+        &mut self,
+        slot: Slot,
+        handle: ObjectInstanceHandle,
+        values: AttributeHandleValueMap,
+        tag: Bytes,
+        stamping: Stamping,
+    ) -> Outcome<Option<MessageRetractionHandle>> {
+        let places = self.owned_places(slot, handle, values.iter().map(|(attribute, _)| *attribute))?;
+        let object = &self.objects[handle];
+        let carriages = places.iter().map(|(_, place)| object.attributes[*place].carriage);
+        let prefers_order = carriages.clone().any(|carriage| carriage.order == OrderType::Timestamp);
+        let mut transportations: SmallVec<[_; 8]> =
+            carriages.map(|carriage| self.catalog.travels_by(carriage)).collect();
+        transportations.sort_unstable();
+        transportations.dedup();
+        let class = object.class.number();
+        let mut sending = self.begin_sending(slot, stamping, prefers_order)?;
+        let account = &mut self.members[slot].account;
+        transportations.iter().for_each(|by| account.count(Tally::UpdatesSent, class, by.number()));
+        let object = &mut self.objects[handle];
+        if object.known_mut(slot).is_some_and(|known| !std::mem::replace(&mut known.has_updated, true)) {
+            account.count(Tally::InstancesUpdated, class, None);
+        }
+        if std::mem::take(&mut object.was_forgotten) {
+            self.review(handle, None);
+        }
+        self.reflect(&mut sending, handle, values, tag);
+        Ok(self.finish_sending(sending, None))
+    }
+
+    /// Sends values to those who know the instance and subscribe to them.
+    pub fn reflect(
+        &mut self,
+        sending: &mut Sending,
+        handle: ObjectInstanceHandle,
+        values: AttributeHandleValueMap,
+        tag: Bytes,
+    ) {
+        let mut paced = Vec::new();
+        let groups = self.share_out(sending, handle, &values, &mut paced);
+        for (slot, attribute) in paced {
+            self.members[slot].told.reflected_at.entry(handle).or_default().insert(attribute, self.now);
+        }
+        for ((share, receivers), (mut values, tag)) in groups.each_with((values, tag)) {
+            if share.values.len() < values.len() {
+                values = share.values.iter().map(|index| values[*index as usize].clone()).collect();
+            }
+            let message = Callback::ReflectAttributeValues {
+                object_instance: handle,
+                attribute_values: values,
+                user_supplied_tag: tag,
+                transportation_type: self.catalog.travels_by(share.carriage),
+                producing_federate: sending.producer,
+                optional_sent_regions: (!share.regions.is_empty()).then(|| self.regions.conveyed(&share.regions)),
+                timestamp: None,
+            };
+            self.post(sending, share.carriage.order, message, &receivers);
+        }
+    }
+
+    /// Who gets which values. `paced` collects the reflections that count towards a reduced update rate.
+    fn share_out(
+        &self,
+        sending: &Sending,
+        handle: ObjectInstanceHandle,
+        values: &AttributeHandleValueMap,
+        paced: &mut Vec<(Slot, AttributeHandle)>,
+    ) -> Groups<Share> {
+        let object = &self.objects[handle];
+        let sent = values.iter().map(|&(attribute, _)| {
+            let state = self.state_of(object, attribute);
+            let carriage = Carriage { order: sending.order(state.carriage.order), ..state.carriage };
+            Sent { attribute, carriage, regions: object.update_regions(attribute, state.owner) }
+        });
+        let sent: SmallVec<[Sent<'_>; 12]> = sent.collect();
+        let mut matcher = self.matcher(object);
+        let mut groups = Groups::new();
+        for known in object.knowers.iter().filter(|known| Some(known.slot) != sending.sender) {
+            let (slot, mut shares) = (known.slot, SmallVec::<[Share; 1]>::new());
+            let federate = &self.members[slot];
+            let subscribed = federate.declarations.subscribed.get(&known.class);
+            for (index, value) in (0..).zip(&sent) {
+                let subscription = subscribed.and_then(|subscribed| subscribed.get(&value.attribute));
+                let rate = subscription.and_then(|subscription| matcher.rate(slot, subscription, value.regions, false));
+                let Some(rate) = rate.or_else(|| self.evaluates_late(slot).then_some(Rate::FULL)) else { continue };
+                if rate != Rate::FULL
+                    && !self.catalog.is_reliable(value.carriage)
+                    && !self.receives_in_order(sending, value.carriage.order, slot)
+                {
+                    let last = federate.told.reflected_at.get(&handle).and_then(|last| last.get(&value.attribute));
+                    if last.is_some_and(|last| self.now.since(*last).as_secs_f64() * self.catalog.hertz(rate) < 1.0) {
+                        continue;
+                    }
+                    paced.push((slot, value.attribute));
+                }
+                let regions = if federate.switches.convey_regions { value.regions } else { &[] };
+                match shares.iter_mut().find(|share| share.carriage == value.carriage && share.regions == regions) {
+                    Some(share) => share.values.push(index),
+                    None => {
+                        let values = SmallVec::from_slice(&[index]);
+                        shares.push(Share { carriage: value.carriage, regions: regions.to_vec(), values });
+                    }
+                }
+            }
+            shares.into_iter().for_each(|share| groups.add(share, slot));
+        }
+        groups
+    }
+
+    pub fn matcher<'a>(&'a self, object: &Object) -> Matcher<'a> {
+        Matcher::new(&self.regions, &self.catalog, &self.catalog[object.class].dimensions)
+    }
+
+    /// The values to which a federate subscribes now, if any.
+    pub(super) fn subscribed_values(
+        &self,
+        slot: Slot,
+        handle: ObjectInstanceHandle,
+        values: &AttributeHandleValueMap,
+        by_regions: bool,
+    ) -> Option<AttributeHandleValueMap> {
+        let object = &self.objects[handle];
+        let Known { class, .. } = object.known(slot)?;
+        let subscribed = self.members[slot].declarations.subscribed.get(class)?;
+        let mut matcher = self.matcher(object);
+        let kept = values.iter().filter(|&&(attribute, _)| {
+            let owner = self.state_of(object, attribute).owner;
+            let regions = if by_regions { object.update_regions(attribute, owner) } else { &[] };
+            subscribed
+                .get(&attribute)
+                .is_some_and(|subscription| matcher.rate(slot, subscription, regions, false).is_some())
+        });
+        Some(kept.cloned().collect::<AttributeHandleValueMap>()).filter(|kept| !kept.is_empty())
+    }
+
+    pub fn request_instance_update(
+        &mut self,
+        slot: Slot,
+        handle: ObjectInstanceHandle,
+        attributes: &[AttributeHandle],
+        tag: &Bytes,
+    ) -> Outcome {
+        self.places(slot, handle, attributes.iter().copied())?;
+        self.ask_owners(Some(slot), handle, attributes, tag);
+        Ok(())
+    }
+
+    pub fn request_class_update(
+        &mut self,
+        slot: Slot,
+        class: ObjectClassHandle,
+        attributes: &[AttributeHandle],
+        tag: &Bytes,
+    ) -> Outcome {
+        self.catalog.check_attributes(class, attributes)?;
+        for handle in self.instances_under(class) {
+            self.ask_owners(Some(slot), handle, attributes, tag);
+        }
+        Ok(())
+    }
+
+    pub fn request_update_in_regions(
+        &mut self,
+        slot: Slot,
+        class: ObjectClassHandle,
+        pairs: &[AttributeSetRegionSetPair],
+        tag: &Bytes,
+    ) -> Outcome {
+        self.check_pairs(slot, class, pairs)?;
+        for handle in self.instances_under(class) {
+            let object = &self.objects[handle];
+            let matcher = self.matcher(object);
+            let mut attributes = Vec::new();
+            for pair in pairs {
+                attributes.extend(pair.attribute_set.iter().filter(|&&attribute| {
+                    let updated = object.update_regions(attribute, self.state_of(object, attribute).owner);
+                    pair.region_set.iter().any(|region| matcher.reaches(updated, *region))
+                }));
+            }
+            self.ask_owners(Some(slot), handle, &attributes, tag);
+        }
+        Ok(())
+    }
+
+    /// Asks each owner but the requester for its part. The RTI answers for its own at once.
+    pub fn ask_owners(
+        &mut self,
+        requester: Option<Slot>,
+        handle: ObjectInstanceHandle,
+        attributes: &[AttributeHandle],
+        tag: &Bytes,
+    ) {
+        let object = &self.objects[handle];
+        let mut owners = Roster::default();
+        for &attribute in attributes.iter().filter(|_| object.is_live()) {
+            owners.set(self.state_of(object, attribute).owner, attribute, true);
+        }
+        for owner in owners.keys() {
+            let attributes = owners.of(owner).collect();
+            match owner {
+                Owner::Federate(slot) if Some(slot) != requester => {
+                    let user_supplied_tag = tag.clone();
+                    let callback = Callback::ProvideAttributeValueUpdate {
+                        object_instance: handle,
+                        attributes,
+                        user_supplied_tag,
+                    };
+                    self.tell(slot, callback);
+                }
+                Owner::Rti => self.provide(handle, &attributes),
+                _ => {}
+            }
+        }
+    }
+}
