@@ -204,7 +204,7 @@ impl Reader {
     fn rooted(&mut self, mut class: Row) -> Row {
         let root = if class.table == Table::ObjectClass { omt::OBJECT_ROOT } else { omt::INTERACTION_ROOT };
         if !same_keyword(&class.name, root) && !same_keyword(&class.name, &root["HLA".len()..]) {
-            if did_you_mean(&class.name, [root]).is_some() {
+            if class.name.starts_with("HLA") && did_you_mean(&class.name, [root]).is_some() {
                 let message = format!("{class} is not the root, and is put under it");
                 self.report.warn(|| class.name.warning(message).help(format!("did you mean `{root}`?")));
             }
