@@ -36,7 +36,7 @@ pub fn fly(address: &str, audience: &[&str]) -> Result<(), Exception> {
 #[test]
 fn another_federate_gets_the_spatial_in_the_layout_of_the_standard() {
     let rti = tutti_server::Server::local().unwrap();
-    let address = rti.grpc_address().to_string();
+    let address = rti.grpc_address();
     let mut watcher =
         Federate::builder("rpr", "watcher").fom_text("RPR.xml", FOM).lookahead(1.0).join(&*address).unwrap();
     watcher.subscribe::<Aircraft>().unwrap();

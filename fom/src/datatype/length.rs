@@ -1,5 +1,11 @@
 //! The expressions with which RPR's notes derive the count of a lengthless array from other fields.
 
+const MARK: &str = "RPRlengthlessArrayLength";
+
+/// One long note may be cited by many fields, so only its start is searched, and an expression is short.
+const SEARCHED_BYTES_MAX: usize = 2048;
+const EXPRESSION_BYTES_MAX: usize = 128;
+
 /// A sum of products, such as `Order*Order+2*Order+1`.
 #[derive(Clone, Debug)]
 pub(crate) struct Length(pub Vec<Term>);
@@ -14,10 +20,14 @@ pub(crate) struct Term {
 impl Length {
     /// The expression in the text of a note, if it has one.
     pub fn in_note(note: &str) -> Option<&str> {
-        note.split_once("RPRlengthlessArrayLength")?.1.trim_start().strip_prefix('=')?.lines().next()
+        let after = &note[note[..note.floor_char_boundary(SEARCHED_BYTES_MAX)].find(MARK)? + MARK.len()..];
+        after[..after.floor_char_boundary(2 * EXPRESSION_BYTES_MAX)].trim_start().strip_prefix('=')?.lines().next()
     }
 
     pub fn parse(expression: &str, position_of: impl Fn(&str) -> Option<usize>) -> Option<Self> {
+        if expression.len() > EXPRESSION_BYTES_MAX {
+            return None;
+        }
         let term = |text: &str| {
             let (sign, text) = text.trim().strip_prefix('-').map_or((1, text), |rest| (-1, rest));
             let mut term = Term { coefficient: sign, fields: Vec::new() };

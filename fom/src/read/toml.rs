@@ -14,6 +14,9 @@ use crate::{Edition, ErrorKind, Switch};
 /// The version of the format that `format = N` may name.
 pub(crate) const FORMAT: &str = "1";
 
+/// Parsing TOML can take a hundred times its size in memory. RPR 2.0 and NETN together are under a third of this.
+const TOML_BYTES_MAX: usize = 4 << 20;
+
 /// Short names of the standard datatypes.
 pub(crate) const SHORTHANDS: &[(&str, &str)] = &[
     ("bool", "HLAboolean"),
@@ -81,6 +84,10 @@ type Value<'a> = Spanned<DeValue<'a>>;
 
 pub(super) fn read(reader: &mut Reader) -> Result<(), Diagnostic> {
     let source = reader.source.clone();
+    if source.text().len() > TOML_BYTES_MAX {
+        let message = format!("the file is larger than the limit of {} MiB for TOML", TOML_BYTES_MAX >> 20);
+        return Err(Diagnostic::error(message).in_file(source.name()).help("split it into several modules"));
+    }
     let (document, faults) = DeTable::parse_recoverable(source.text());
     let mut faults = faults.iter().map(|fault| {
         source.syntax_error_at(fault.span().unwrap_or_default(), format!("this is not valid TOML: {}", fault.message()))

@@ -149,18 +149,19 @@ fn too_large(name: &str) -> Diagnostic {
 
 /// The candidate that `given` is most likely a misspelling of, if any is close. The first wins a tie.
 pub fn did_you_mean<'a>(given: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    // These bound the time that a huge file full of faults can take.
-    const NAME_BYTES_MAX: usize = 100;
-    const CANDIDATES_MAX: usize = 4000;
-    if given.len() > NAME_BYTES_MAX {
-        return None;
-    }
+    // This bounds the time that a huge file full of faults can take. It allows for a thousand names of twenty letters.
+    const LETTER_PAIRS_MAX: usize = 500_000;
+    let mut letter_pairs = 0;
     let given = given.to_lowercase();
     let allowed = (given.chars().count() / 3).clamp(1, 4);
+    let is_comparable = |candidate: &str| candidate.len().abs_diff(given.len()) <= 2 * allowed;
     candidates
         .into_iter()
-        .take(CANDIDATES_MAX)
-        .filter(|candidate| candidate.len().abs_diff(given.len()) <= 2 * allowed)
+        .take_while(|candidate| {
+            letter_pairs += if is_comparable(candidate) { (given.len() + 1) * (candidate.len() + 1) } else { 10 };
+            letter_pairs <= LETTER_PAIRS_MAX
+        })
+        .filter(|candidate| is_comparable(candidate))
         .map(|candidate| (strsim::osa_distance(&given, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= allowed)
         .min_by_key(|&(distance, _)| distance)

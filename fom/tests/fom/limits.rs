@@ -43,6 +43,7 @@ fn nesting_is_limited_in_every_format() {
 #[test]
 fn sizes_are_limited() {
     assert!(Module::parse("a", vec![b' '; 33 << 20]).unwrap_err().to_string().contains("limit of 32 MiB"));
+    assert_refused(&[&"#".repeat(5 << 20)], &["limit of 4 MiB"]);
     assert_refused(&[&format!("[objects.{}]", "A".repeat(2000))], &["longer than the limit"]);
     assert_refused(&[&format!("[objects{}]", format!(".{}", "A".repeat(400)).repeat(3))], &["longer than the limit"]);
     assert_refused(&[&format!("objects.A.dimensions = '{}'", "D ".repeat(300))], &["more items than the limit"]);
