@@ -11,6 +11,7 @@ use tutti_proto::{Callback, FederateHandle, JoinResult, ResignAction, SharedCall
 
 use crate::catalog::Catalog;
 use crate::declarations::Audience;
+use crate::inspect::Watch;
 use crate::members::{Federate, Link, Members, Slot};
 use crate::modules::{Modules, Parsed};
 use crate::mom::{Account, Management};
@@ -42,6 +43,8 @@ pub(crate) struct Federation {
     /// How many messages have been sent in timestamp order.
     pub messages_ordered: u64,
     pub checkpoints: Checkpoints,
+    #[serde(default)]
+    pub watch: Watch,
     #[serde(skip)]
     pub now: WallTime,
     #[serde(skip)]
@@ -81,6 +84,7 @@ impl Federation {
             points: Points::default(),
             messages_ordered: 0,
             checkpoints: Checkpoints::default(),
+            watch: Watch::default(),
             now: WallTime::default(),
             out: Outbox::default(),
         };
@@ -147,6 +151,7 @@ impl Federation {
         });
         self.out.moves.push((session, Some(slot)));
         self.timeline.reset(slot);
+        self.note_joined(slot);
         self.set_heard(slot, true);
         self.register_federate_object(slot);
         self.announce_points_to(slot);
@@ -199,6 +204,7 @@ impl Federation {
 
     fn remove_member(&mut self, slot: Slot, action: ResignAction, reason: Option<&str>) {
         let told_before = self.out.callbacks.len();
+        self.note_leaving(slot, action);
         self.leave_checkpoint();
         self.forget_retractable(slot);
         self.withdraw_declarations(slot);

@@ -54,6 +54,10 @@ pub enum Event {
     NotRestored { federation: String, label: String, reason: String },
     /// One line for the file of a federate whose service reports go to a file.
     ServiceReport { federation: String, federate: String, line: String },
+    /// A mistake of wiring, which this session's federate should hear of.
+    Miswired { session: SessionId, federation: String, federate: String, warning: String },
+    /// Something that a federate of a [tapped](crate::Rti::tap) federation did.
+    Traffic { federation: String, entry: Box<crate::inspect::Entry> },
 }
 
 /// One thing that a federate waits for.

@@ -24,6 +24,7 @@ mod declarations;
 mod dispatch;
 mod federation;
 mod host;
+pub mod inspect;
 mod limits;
 mod members;
 mod messages;

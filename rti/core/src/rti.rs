@@ -108,7 +108,7 @@ impl Rti {
         }
         match (guard, state.seat) {
             (Guard::Any | Guard::Connected, _) => self.serve_anyone(now, session, call, parsed),
-            (_, Some((index, slot))) => self.within(now, index, |federation| federation.handle_call(slot, call)),
+            (_, Some((index, slot))) => self.within(now, index, |federation| federation.handle_watched_call(slot, call)),
             (_, None) => Err(FederateNotExecutionMember.because("join a federation execution first")),
         }
     }
@@ -232,17 +232,33 @@ impl Rti {
         self.federations[index].as_ref().expect("nothing keeps the index of a destroyed federation")
     }
 
-    fn member(&self, session: SessionId) -> Option<(&Federation, Slot)> {
+    pub(crate) fn all_federations(&self) -> impl Iterator<Item = &Federation> {
+        self.by_name.values().map(|index| self.federation(*index))
+    }
+
+    pub(crate) fn federation_named(&mut self, name: &str) -> Option<&mut Federation> {
+        self.federations[*self.by_name.get(name)?].as_deref_mut()
+    }
+
+    /// Lets each federation report events, and do nothing else.
+    pub(crate) fn tell_of_each(&mut self, mut report: impl FnMut(&mut Federation)) {
+        for federation in self.federations.iter_mut().flatten() {
+            report(federation);
+            self.events.append(&mut std::mem::take(&mut federation.out.events).into());
+        }
+    }
+
+    pub(crate) fn member(&self, session: SessionId) -> Option<(&Federation, Slot)> {
         self.session(session)?.seat.map(|(index, slot)| (self.federation(index), slot))
     }
 
-    fn find(&self, name: &str) -> Outcome<usize> {
+    pub(crate) fn find(&self, name: &str) -> Outcome<usize> {
         let missing = || FederationExecutionDoesNotExist.because(format!("no federation execution is named {name:?}"));
         self.by_name.get(name).copied().ok_or_else(missing)
     }
 
     /// Lets a federation act, grants what that has made due, and collects the output.
-    fn within<T>(&mut self, now: WallTime, index: usize, act: impl FnOnce(&mut Federation) -> T) -> T {
+    pub(crate) fn within<T>(&mut self, now: WallTime, index: usize, act: impl FnOnce(&mut Federation) -> T) -> T {
         let federation = self.federations[index].as_mut().expect("nothing keeps the index of a destroyed federation");
         federation.now = now;
         let result = act(federation);

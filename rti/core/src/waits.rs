@@ -54,7 +54,7 @@ impl Federation {
         self.members.iter().flat_map(|(slot, _)| self.pending_of(slot)).collect()
     }
 
-    fn pending_of(&self, slot: Slot) -> Vec<Pending> {
+    pub fn pending_of(&self, slot: Slot) -> Vec<Pending> {
         let pending = |awaited, since| Pending { slot, awaited, since, object: None };
         // Nothing else moves until a save or a restore has ended.
         if let Some(round) = &self.checkpoints.round {

@@ -144,7 +144,12 @@ impl Federation {
                     let sender = self.members[sender].name.clone();
                     self.queue(slot, Place { stamp: sending.stamp, sender, serial, part: sending.parts }, parcel);
                 }
-                None => self.deliver_or_hold(slot, parcel),
+                None => {
+                    if let Some(sender) = sending.sender.filter(|_| sending.time.is_some()) {
+                        self.note_unordered(sender, slot, order, &parcel.callback);
+                    }
+                    self.deliver_or_hold(slot, parcel);
+                }
             }
         }
     }

@@ -15,6 +15,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use tutti_proto::{FederateHandle, InteractionClassHandle, ObjectClassHandle, ObjectInstanceHandle, ServiceGroup};
 
+pub(crate) use self::invocations::Invoker;
 use crate::WallTime;
 use crate::catalog::Catalog;
 use crate::federation::Federation;
@@ -92,7 +93,7 @@ impl Account {
     }
 
     /// The class, the transportation type and the count of each entry of a tally.
-    fn counts(&self, tally: Tally) -> impl Iterator<Item = (u32, u32, u64)> {
+    pub fn counts(&self, tally: Tally) -> impl Iterator<Item = (u32, u32, u64)> {
         self.counts.range((tally, 0, 0)..=(tally, u32::MAX, u32::MAX)).map(|(key, count)| (key.1, key.2, *count))
     }
 

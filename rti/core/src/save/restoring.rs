@@ -96,7 +96,7 @@ impl Federation {
         let Restore { saved, roles } = round.restore.expect("a restore is in progress");
         let old = std::mem::replace(self, *saved);
         (self.name, self.limits, self.now, self.out) = (old.name, old.limits, old.now, old.out);
-        self.checkpoints = old.checkpoints;
+        (self.checkpoints, self.watch) = (old.checkpoints, old.watch);
         self.checkpoints.next = None;
         for (member, role) in roles {
             let link = old.members[member].link.clone();

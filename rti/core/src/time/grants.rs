@@ -8,9 +8,9 @@ use crate::federation::Federation;
 use crate::members::Slot;
 
 impl Federation {
-    /// Grants every request that is due. Time stands still during a save or a restore.
+    /// Grants every request that is due. Time stands still during a save, a restore or a pause.
     pub fn settle(&mut self) {
-        if self.checkpoints.is_in_progress() {
+        if self.checkpoints.is_in_progress() || self.is_paused() {
             return;
         }
         while let Some(slot) = self.timeline.next_due() {
@@ -24,7 +24,7 @@ impl Federation {
 
     fn grant(&mut self, slot: Slot) {
         let (clock, kind) = (&self.timeline[slot], self.timeline.kind);
-        let (Some(Request { ask, asked, limit, .. }), Some(target), Some(needed)) =
+        let (Some(Request { ask, asked, limit, since }), Some(target), Some(needed)) =
             (clock.request, clock.target(), clock.needed())
         else {
             unreachable!("only a request can be due");
@@ -68,6 +68,7 @@ impl Federation {
             Ask::Window => self.open_window(slot),
             _ => Callback::TimeAdvanceGrant { time },
         };
+        self.note_grant(slot, since);
         self.tell(slot, callback);
         self.time_state_changed(slot);
     }

@@ -6,7 +6,7 @@ use tutti_core::Event;
 use crate::Error;
 use crate::store::Store;
 
-/// Names are fields, which the log's format escapes, and never part of the message.
+/// Names are fields, which the log's format escapes, and are part of a message only as the core has escaped them.
 pub(super) fn handle(event: Event, store: Option<&mut Store>) -> Result<(), Error> {
     match event {
         Event::Created { federation } => info!(federation, "created"),
@@ -22,6 +22,8 @@ pub(super) fn handle(event: Event, store: Option<&mut Store>) -> Result<(), Erro
         Event::NotSaved { federation, label, reason } => warn!(federation, label, reason, "not saved"),
         Event::Restored { federation, label } => info!(federation, label, "restored"),
         Event::NotRestored { federation, label, reason } => warn!(federation, label, reason, "not restored"),
+        Event::Miswired { federation, federate, warning, .. } => warn!(federation, federate, "{warning}"),
+        Event::Traffic { .. } => {}
         Event::ServiceReport { federation, federate, line } => match store {
             Some(store) => store.append_service_report(&federation, &federate, &line)?,
             None => info!(federation, federate, report = line, "called a service"),
