@@ -197,10 +197,13 @@ pub(super) fn heed(notes: &Notes, callback: &Callback) -> Result<()> {
             Err(Error::Stopped(format!("the RTI is lost: {why}")))
         }
         Callback::ReceiveInteraction { interaction_class, parameter_values, .. }
-            if let Some((Note::Stop, decoder)) = notes.read(*interaction_class, parameter_values) =>
+            if let Some((note @ (Note::Stop | Note::Failure), decoder)) =
+                notes.read(*interaction_class, parameter_values) =>
         {
             let why = String::from_utf8_lossy(decoder.opaque(Parameter::Content)?);
-            Err(Error::Stopped(format!("the run was stopped: {why}")))
+            let failed = decoder.text(Parameter::Federate)?.filter(|_| note == Note::Failure);
+            let who = failed.map(|name| format!("federate `{name}` failed: ")).unwrap_or_default();
+            Err(Error::Stopped(format!("the run was stopped: {who}{why}")))
         }
         _ => Ok(()),
     }

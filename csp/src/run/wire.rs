@@ -220,7 +220,9 @@ impl Notes {
             let found = Handles::look_up(rti, &Class::of_note(note))?;
             if (note == Note::Stop) == (name == crate::plan::CONDUCTOR) {
                 rti.publish_interaction_class(found.class)?;
-            } else {
+            }
+            // A federate that fails resigns, which frees the others before the conductor's `Stop` could reach them.
+            if note == Note::Failure || (note == Note::Stop) != (name == crate::plan::CONDUCTOR) {
                 rti.subscribe_interaction_class(found.class)?;
             }
             handles.push((note, found));
