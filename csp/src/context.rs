@@ -219,6 +219,16 @@ impl Context {
         self.recorder.declare(name, kind)
     }
 
+    /// Declares a name under which to act, with no statistics of its own.
+    pub fn actor(&mut self, name: &str) -> Element {
+        self.recorder.declare_unreported(name)
+    }
+
+    /// Whether the queue beyond an exit is bounded, so that a sender must wait to be accepted.
+    pub fn is_bounded(&self, exit: Exit) -> bool {
+        self.plan.links[exit.0].is_bounded()
+    }
+
     /// A new entity, which enters the system now.
     pub fn entity(&self, name: impl Into<String>) -> Entity {
         Entity { name: name.into(), created: self.now.moment.time, attributes: Default::default() }

@@ -77,6 +77,8 @@ pub(super) const SHARES: [&str; 6] = ["busy", "blocked", "starved", "waiting", "
 struct Tally {
     name: Arc<str>,
     kind: Kind,
+    /// False for a name that only ranks.
+    is_reported: bool,
     /// The start of each of its trace rows, after the time.
     row: String,
     /// When `state` or `level` was last accounted for.
@@ -167,6 +169,7 @@ impl Recorder {
         self.tallies.push(Tally {
             name: name.into(),
             kind,
+            is_reported: true,
             row: format!(",{},{},", super::csv_text(&self.federate), super::csv_text(name)),
             since: 0.0,
             state: State::Starved,
@@ -181,6 +184,12 @@ impl Recorder {
             blocked_on: None,
         });
         Element(self.tallies.len() - 1)
+    }
+
+    pub fn declare_unreported(&mut self, name: &str) -> Element {
+        let element = self.declare(name, Kind::Source);
+        self.tallies[element.0].is_reported = false;
+        element
     }
 
     pub fn name(&self, element: Element) -> &Arc<str> {
@@ -237,7 +246,7 @@ impl Recorder {
     }
 
     pub fn finish(&mut self) -> FederateOutcome {
-        let elements = self.tallies.iter_mut().map(|tally| {
+        let elements = self.tallies.iter_mut().filter(|tally| tally.is_reported).map(|tally| {
             tally.pass(self.until, self.warm_up, self.until);
             // A mean of nothing is left out.
             let measures = tally.measures(self.until - self.warm_up).into_iter().filter(|(_, value)| value.is_finite());

@@ -1,0 +1,1 @@
+"""The services of the standard, a module for each group. `RtiAmbassador` inherits them all."""
