@@ -4,10 +4,12 @@ mod bench;
 mod federate;
 mod fom;
 mod log;
+mod new;
 mod run;
 mod serve;
 
 use std::ffi::OsString;
+use std::sync::OnceLock;
 
 use clap::{Parser, Subcommand};
 
@@ -28,6 +30,8 @@ enum Command {
     Run(run::Options),
     /// Run one federate of a federation file
     Federate(federate::Options),
+    /// Write a federation to start from: model files, SimPy models or Rust federates
+    New(new::Options),
     /// Run the RTI, for any number of federations
     Serve(serve::Options),
     /// Check, show, start and convert object models, and generate code from them
@@ -40,6 +44,13 @@ enum Command {
 
 /// Runs the command that `words` spell, the program's name first, and gives its exit status.
 pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
+    let words = match serve::with_config(words.into_iter().collect()) {
+        Ok(words) => words,
+        Err(failure) => {
+            eprintln!("error: {failure}");
+            return 1;
+        }
+    };
     let cli = match Cli::try_parse_from(words) {
         Ok(cli) => cli,
         Err(usage) => {
@@ -60,6 +71,14 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// As [`run`], inside another program such as Python. `host` is the command that leads here again.
+pub fn run_hosted(host: Vec<OsString>, words: impl IntoIterator<Item = OsString>) -> u8 {
+    HOST.get_or_init(|| host);
+    run(words)
+}
+
+static HOST: OnceLock<Vec<OsString>> = OnceLock::new();
+
 /// Wrong usage that only the command itself can find. The exit status is 2.
 fn usage(message: impl std::fmt::Display) -> Failure {
     clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).into()
@@ -67,13 +86,19 @@ fn usage(message: impl std::fmt::Display) -> Failure {
 
 /// A command that runs this same program.
 fn own_command() -> std::io::Result<std::process::Command> {
-    std::env::current_exe().map(std::process::Command::new)
+    let Some((program, arguments)) = HOST.get().and_then(|words| words.split_first()) else {
+        return std::env::current_exe().map(std::process::Command::new);
+    };
+    let mut command = std::process::Command::new(program);
+    command.args(arguments);
+    Ok(command)
 }
 
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Run(options) => run::run(options),
         Command::Federate(options) => federate::run(options),
+        Command::New(options) => new::run(options),
         Command::Serve(options) => serve::run(options),
         Command::Bench(command) => bench::run(command),
         Command::Fom(command) => fom::run(command),
