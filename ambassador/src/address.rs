@@ -13,21 +13,25 @@ pub(crate) enum Protocol {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Address {
     pub protocol: Protocol,
+    pub is_tls: bool,
     pub host: String,
     pub port: u16,
 }
 
 impl Address {
-    /// Reads `[grpc://|fedpro://]HOST[:PORT]`.
+    /// Reads `[SCHEME://]HOST[:PORT]`.
     pub fn parse(text: &str) -> Result<Self, Exception> {
         let refuse = |cause: &str| {
-            let form = "write HOST, HOST:PORT, or fedpro://HOST for the Federate Protocol";
+            let form =
+                "write HOST or HOST:PORT, after grpcs:// for TLS, or fedpro:// or fedpros:// for the Federate Protocol";
             ExceptionKind::ConnectionFailed.because(format!("{text:?} is not an RTI's address: {cause}; {form}"))
         };
         let (scheme, rest) = text.trim().split_once("://").unwrap_or(("grpc", text.trim()));
-        let (protocol, usual_port) = match scheme.to_ascii_lowercase().as_str() {
-            "grpc" => (Protocol::Grpc, 15160),
-            "fedpro" => (Protocol::Fedpro, 15164),
+        let (protocol, is_tls, usual_port) = match scheme.to_ascii_lowercase().as_str() {
+            "grpc" => (Protocol::Grpc, false, 15160),
+            "grpcs" => (Protocol::Grpc, true, 15160),
+            "fedpro" => (Protocol::Fedpro, false, 15164),
+            "fedpros" => (Protocol::Fedpro, true, 15165),
             _ => return Err(refuse(&format!("{scheme}:// is no known protocol"))),
         };
         let rest = rest.trim_end_matches('/');
@@ -41,7 +45,13 @@ impl Address {
         if host.is_empty() || host.len() > 253 {
             return Err(refuse("it names no host"));
         }
-        Ok(Self { protocol, host: host.to_owned(), port })
+        Ok(Self { protocol, is_tls, host: host.to_owned(), port })
+    }
+
+    /// The same port, with or without TLS, as a user would write it.
+    pub fn written(&self, is_tls: bool) -> String {
+        let protocol = if self.protocol == Protocol::Grpc { "grpc" } else { "fedpro" };
+        format!("{protocol}{}://{self}", if is_tls { "s" } else { "" })
     }
 }
 
@@ -63,6 +73,7 @@ mod tests {
         for (text, protocol, shown) in [
             ("localhost", Protocol::Grpc, "localhost:15160"),
             ("fedpro://rti.example/", Protocol::Fedpro, "rti.example:15164"),
+            ("fedpros://rti.example", Protocol::Fedpro, "rti.example:15165"),
             ("GRPC://[::1]:7", Protocol::Grpc, "[::1]:7"),
             ("::1", Protocol::Grpc, "[::1]:15160"),
         ] {

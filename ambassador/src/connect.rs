@@ -1,5 +1,6 @@
 //! How to connect.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,14 +9,15 @@ use tutti_proto::{ConfigurationResult, Credentials, Exception, Pace, RtiConfigur
 
 use crate::address::Address;
 use crate::blocking::finish;
-use crate::link::{Connection, Waiting};
-use crate::{AsyncRtiAmbassador, RtiAmbassador};
+use crate::link::{Connection, TlsClient, TlsFiles, Waiting};
+use crate::{AsyncRtiAmbassador, RtiAmbassador, environment};
 
 const CONNECT_WITH_CONFIGURATION: u32 = 3;
 const CONNECT_WITH_CONFIGURATION_AND_CREDENTIALS: u32 = 4;
 
 #[derive(Clone)]
 pub(crate) struct Settings {
+    pub tls: Option<TlsClient>,
     pub wait_for_rti: Duration,
     pub resume_for: Duration,
     pub timeout: Option<Duration>,
@@ -37,15 +39,23 @@ pub struct Connector {
     address: String,
     configuration: RtiConfiguration,
     credentials: Option<Credentials>,
+    tls_files: TlsFiles,
     settings: Settings,
 }
 
 impl Connector {
     /// For the RTI at `HOST` or `HOST:PORT` over gRPC, or at `fedpro://HOST[:PORT]` over the Federate Protocol.
+    /// With `grpcs://` or `fedpros://` it speaks TLS.
     pub fn new(address: impl Into<String>) -> Self {
         let resume_for = Duration::from_secs(60);
-        let settings = Settings { wait_for_rti: Duration::ZERO, resume_for, timeout: None, interrupt: None };
-        Self { address: address.into(), configuration: RtiConfiguration::default(), credentials: None, settings }
+        let settings = Settings { tls: None, wait_for_rti: Duration::ZERO, resume_for, timeout: None, interrupt: None };
+        Self {
+            address: address.into(),
+            configuration: RtiConfiguration::default(),
+            credentials: None,
+            tls_files: TlsFiles::default(),
+            settings,
+        }
     }
 
     /// Settings for the RTI.
@@ -54,7 +64,22 @@ impl Connector {
         self
     }
 
-    /// Proof of who is connecting.
+    /// The authorities, in a PEM file, of which one must have signed the RTI's certificate. By default those in the
+    /// file `TUTTI_TLS_CA`, or else the system's.
+    pub fn tls_ca(mut self, authorities: impl Into<PathBuf>) -> Self {
+        self.tls_files.authorities = Some(authorities.into());
+        self
+    }
+
+    /// PEM files, for an RTI that demands a client certificate. By default `TUTTI_TLS_CLIENT_CERT` and
+    /// `TUTTI_TLS_CLIENT_KEY`.
+    pub fn tls_client_certificate(mut self, certificates: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
+        self.tls_files.identity = Some((certificates.into(), key.into()));
+        self
+    }
+
+    /// Proof of who is connecting. By default the first that is set of `TUTTI_TOKEN`, `TUTTI_TOKEN_FILE`,
+    /// `TUTTI_PASSWORD` and `TUTTI_PASSWORD_FILE`.
     pub fn credentials(mut self, credentials: Credentials) -> Self {
         self.credentials = Some(credentials);
         self
@@ -95,7 +120,14 @@ impl Connector {
     }
 
     pub(crate) async fn open(mut self, waiting: Waiting) -> Result<AsyncRtiAmbassador, Exception> {
-        let connection = Connection::open(Address::parse(&self.address)?, self.settings, waiting)?;
+        let address = Address::parse(&self.address)?;
+        if address.is_tls {
+            self.settings.tls = Some(TlsClient::load(&environment::complete(self.tls_files)?, &address)?);
+        }
+        if self.credentials.is_none() {
+            self.credentials = environment::credentials()?;
+        }
+        let connection = Connection::open(address, self.settings, waiting)?;
         if !connection.has_extensions() {
             let settings = &mut self.configuration.additional_settings;
             *settings = settings.lines().chain([DEFER_RESPONSES]).collect::<Vec<_>>().join("\n");

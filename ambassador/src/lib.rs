@@ -5,6 +5,7 @@ mod asynchronous;
 mod blocking;
 mod callbacks;
 mod connect;
+mod environment;
 mod federate;
 mod link;
 mod services;
@@ -13,6 +14,8 @@ pub use asynchronous::{AsyncConfirmed, AsyncPipelined, AsyncRtiAmbassador};
 pub use blocking::{Confirmed, Pipelined, RtiAmbassador};
 pub use callbacks::{FederateAmbassador, ImmediateDelivery};
 pub use connect::Connector;
+#[doc(hidden)]
+pub use environment::read_secret;
 pub use federate::{
     AsyncFederate, Event, EventKind, Federate, FederateBuilder, Object, Time, fom_module, read_fom_module,
 };

@@ -35,7 +35,10 @@ fn unicode_string(data: &[u8]) -> Option<String> {
     let (count, rest) = data.split_first_chunk()?;
     let (units, []) = rest.as_chunks() else { return None };
     let is_whole = units.len() == u32::from_be_bytes(*count) as usize;
-    char::decode_utf16(units.iter().copied().map(u16::from_be_bytes)).collect::<Result<_, _>>().ok().filter(|_| is_whole)
+    char::decode_utf16(units.iter().copied().map(u16::from_be_bytes))
+        .collect::<Result<_, _>>()
+        .ok()
+        .filter(|_| is_whole)
 }
 
 #[cfg(test)]

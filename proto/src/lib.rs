@@ -9,6 +9,7 @@ mod call;
 mod callback;
 mod callbacks;
 mod collections;
+mod credentials;
 mod enums;
 mod exception;
 pub mod fedpro;

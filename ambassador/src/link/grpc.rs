@@ -16,7 +16,8 @@ pub(super) struct Grpc(http2::Stream);
 
 impl Grpc {
     pub fn new(address: &Address, ledger: &mut Ledger) -> Self {
-        let mut stream = http2::Stream::new("http", &address.to_string(), grpc::SESSION_PATH);
+        let mut stream =
+            http2::Stream::new(if address.is_tls { "https" } else { "http" }, &address.to_string(), grpc::SESSION_PATH);
         let opening = Some((grpc::VERSION, ledger.session));
         stream.send(|frame| Header { opening, received: ledger.acknowledge(), ..Header::default() }.write(frame));
         Self(stream)

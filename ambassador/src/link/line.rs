@@ -11,6 +11,7 @@ use socket2::{SockRef, TcpKeepalive};
 
 use super::fedpro::Fedpro;
 use super::grpc::Grpc;
+use super::tls::{self, Tls, TlsClient};
 use super::{Broken, Framing, Ledger};
 use crate::address::{Address, Protocol};
 
@@ -44,6 +45,8 @@ pub(super) fn dial(address: &Address) -> io::Result<TcpStream> {
 
 pub(super) struct Line {
     socket: Arc<TcpStream>,
+    address: Address,
+    tls: Option<Box<Tls>>,
     framing: Box<dyn Framing>,
     /// What the socket has not taken yet, from `output_start`.
     output: Vec<u8>,
@@ -53,8 +56,15 @@ pub(super) struct Line {
 }
 
 impl Line {
-    pub fn new(socket: TcpStream, address: &Address, ledger: &mut Ledger) -> Self {
-        Self {
+    pub fn new(
+        socket: TcpStream,
+        address: &Address,
+        tls: Option<&TlsClient>,
+        ledger: &mut Ledger,
+    ) -> Result<Self, Broken> {
+        Ok(Self {
+            address: address.clone(),
+            tls: tls.map(TlsClient::start).transpose()?.map(Box::new),
             socket: Arc::new(socket),
             framing: match address.protocol {
                 Protocol::Grpc => Box::new(Grpc::new(address, ledger)),
@@ -64,12 +74,18 @@ impl Line {
             output_start: 0,
             input: BytesMut::new(),
             scratch: vec![0; READ_BYTES].into(),
-        }
+        })
     }
 
     /// Writes as much as the socket takes, and says whether there was anything to write.
     pub fn write(&mut self, ledger: &mut Ledger) -> Result<bool, Broken> {
-        self.framing.write(ledger, &mut self.output);
+        match &mut self.tls {
+            None => self.framing.write(ledger, &mut self.output),
+            Some(tls) => {
+                self.framing.write(ledger, &mut tls.unsealed);
+                tls.seal(&mut self.output).map_err(|error| error.to_string())?;
+            }
+        }
         let had_output = self.is_backed_up();
         while self.is_backed_up() {
             match (&*self.socket).write(&self.output[self.output_start..]) {
@@ -96,14 +112,36 @@ impl Line {
     /// Reads once, and says whether anything came.
     pub fn read(&mut self, ledger: &mut Ledger) -> Result<bool, Broken> {
         match (&*self.socket).read(&mut self.scratch) {
+            Ok(0) if self.tls.as_deref().is_some_and(Tls::is_handshaking) => {
+                Err("it closed the connection during the TLS handshake, and may not speak TLS".into())
+            }
             Ok(0) => Err("it closed the connection".into()),
             Ok(count) => {
-                self.input.extend_from_slice(&self.scratch[..count]);
+                if let Err(cause) = self.take(count, ledger.session == 0) {
+                    // Trying again would not help a new session, so it does not wait for the RTI.
+                    if ledger.session == 0 {
+                        ledger.end(format!("cannot connect to {}: {cause}", self.address.written(self.address.is_tls)));
+                    }
+                    return Err(cause);
+                }
                 self.framing.read(&mut self.input, ledger).map(|()| true)
             }
             Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => Ok(false),
             Err(error) => Err(error.to_string()),
         }
+    }
+
+    /// Moves what has been read to `input`.
+    fn take(&mut self, count: usize, is_first: bool) -> Result<(), Broken> {
+        let bytes = &self.scratch[..count];
+        match &mut self.tls {
+            Some(tls) => return tls.unseal(bytes, &mut self.input),
+            None if is_first && self.input.is_empty() && tls::is_alert(bytes) => {
+                return Err(format!("it speaks TLS; write {}", self.address.written(true)));
+            }
+            None => self.input.extend_from_slice(bytes),
+        }
+        Ok(())
     }
 
     pub fn watch(&self) -> Watch {

@@ -11,11 +11,13 @@ mod http2;
 mod ledger;
 mod line;
 mod standby;
+mod tls;
 
 use bytes::BytesMut;
 
 pub(crate) use connection::{Connection, Waiting};
 use ledger::Ledger;
+pub(crate) use tls::{TlsClient, TlsFiles};
 
 /// Why a socket is of no more use. The session may go on over another.
 type Broken = String;

@@ -64,9 +64,12 @@ fn read_for_tasks(shared: &Shared) {
 fn stand_by(shared: &Shared) {
     let mut state = shared.state.lock();
     let (mut writes_seen, mut patrolled, mut heartbeat) = (0, Instant::now(), Instant::now());
+    let mut patrol = PATROL;
     while state.ledger.ended.is_none() {
         if state.line.is_none() {
             connect(shared, &mut state);
+            // A link that has just broken may break again before all is sent.
+            patrol = LINGER;
             continue;
         }
         let now = Instant::now();
@@ -75,8 +78,8 @@ fn stand_by(shared: &Shared) {
         if is_backed_up || state.buffered_since.is_some_and(|since| now >= since + LINGER) {
             shared.write(&mut state);
         }
-        if now >= patrolled + PATROL {
-            patrolled = now;
+        if now >= patrolled + patrol {
+            (patrolled, patrol) = (now, PATROL.min(patrol * 2));
             if now >= heartbeat + HEARTBEAT {
                 heartbeat = now;
                 state.ledger.push_heartbeat();
@@ -91,7 +94,7 @@ fn stand_by(shared: &Shared) {
         state.is_standby_alert = is_backed_up || state.buffered_since.is_some() || (state.is_standby_alert && was_busy);
         let next = match state.is_standby_alert {
             true => state.buffered_since.unwrap_or(now) + LINGER,
-            false => patrolled + PATROL,
+            false => patrolled + patrol,
         };
         if state.line.is_some() {
             let until = state.wake_at.map_or(next, |wake_at| wake_at.min(next));
@@ -148,7 +151,10 @@ fn connect(shared: &Shared, state: &mut Guard<'_>) {
 }
 
 fn shake_hands(shared: &Shared, state: &mut Guard<'_>, socket: std::net::TcpStream) {
-    state.line = Some(Line::new(socket, &shared.address, &mut state.ledger));
+    match Line::new(socket, &shared.address, shared.settings.tls.as_ref(), &mut state.ledger) {
+        Ok(line) => state.line = Some(line),
+        Err(cause) => state.last_break = cause,
+    }
     let deadline = Instant::now() + HANDSHAKE_TIMEOUT;
     while state.line.is_some() && !state.ledger.is_open && state.ledger.ended.is_none() {
         match deadline.checked_duration_since(Instant::now()) {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use tutti_ambassador::Connector;
+use tutti_ambassador::{Connector, ExceptionKind};
 use tutti_csp::{Conductor, Engine, Error, Member, Plan, Program, Scenario, Summary};
 
 use crate::Failure;
@@ -11,6 +11,8 @@ use crate::run::{Outputs, Settings, Watch};
 
 /// Where cluster schedulers give a process its rank: Open MPI, MPICH, Slurm and a Kubernetes indexed Job.
 const RANKS: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", "JOB_COMPLETION_INDEX"];
+/// Where they say how many ranks there are.
+const SIZES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
 #[derive(clap::Args)]
 #[command(after_help = "The first federate that has a model file conducts the run: its settings hold for all, and it \
@@ -50,8 +52,13 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
         return Err(format!("`{name}` has no model file: start its own program instead").into());
     }
     let connector = Connector::new(&options.rti);
-    if !options.wait.is_zero() && connector.clone().connect().is_err() {
-        eprintln!("no RTI at {} yet; trying for {} s", options.rti, options.wait.as_secs_f64());
+    match connector.clone().connect() {
+        Err(absent) if absent.details.starts_with("no RTI") && !options.wait.is_zero() => {
+            eprintln!("no RTI at {} yet; trying for {} s", options.rti, options.wait.as_secs_f64());
+        }
+        // A proxy in front of an RTI that is not up yet may take the connection and drop it.
+        Err(failure) if failure.kind != ExceptionKind::ConnectionFailed => return Err(failure.into()),
+        _ => {}
     }
     let connector = connector.wait_for_rti(options.wait);
     if name == engines[0] {
@@ -66,6 +73,10 @@ fn by_rank<'a>(names: &[&'a str]) -> Result<&'a str, Failure> {
     else {
         return Err(crate::usage(format!("name the federate to run: one of {}", names.join(", "))));
     };
+    let size = SIZES.iter().find_map(|variable| std::env::var(variable).ok()?.parse().ok());
+    if let Some(missing @ [_, ..]) = size.filter(|_| rank == "0").and_then(|size: usize| names.get(size..)) {
+        eprintln!("warning: the job has too few ranks, so the run waits for someone to start {}", missing.join(", "));
+    }
     let found = rank.parse().ok().and_then(|rank: usize| names.get(rank).copied());
     Ok(found.ok_or_else(|| format!("{variable} is {rank}, but only {} federates have a model file", names.len()))?)
 }

@@ -7,12 +7,13 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 #[derive(clap::Args)]
+#[group(skip)]
 pub(crate) struct Options {
     /// The least important messages to log: error, warn, info or debug
     #[arg(long, value_name = "LEVEL", default_value = "info", env = "TUTTI_LOG")]
     log: Level,
     /// Log one JSON object a line
-    #[arg(long, env = "TUTTI_LOG_JSON")]
+    #[arg(long, value_parser = clap::builder::BoolishValueParser::new(), env = "TUTTI_LOG_JSON")]
     log_json: bool,
 }
 

@@ -25,6 +25,26 @@ pub enum Error {
         /// What the system said.
         cause: io::Error,
     },
+    /// Other machines could reach the address, and the RTI is not protected.
+    #[error(
+        "other machines could reach --{port} {address}, so the RTI needs {lacks}; on a network that you trust, pass --insecure"
+    )]
+    Unprotected {
+        /// The name of the port's flag.
+        port: &'static str,
+        /// The address asked for.
+        address: String,
+        /// What would protect it.
+        lacks: &'static str,
+    },
+    /// A [`Grant`](crate::Grant) cannot be used.
+    #[error("the access of {holder:?}: {cause}")]
+    Grant {
+        /// Whose it is.
+        holder: String,
+        /// What is wrong with it.
+        cause: String,
+    },
     /// A file or folder could not be read or written.
     #[error("{}: {cause}", path.display())]
     File {

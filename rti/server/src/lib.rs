@@ -2,6 +2,7 @@
 //!
 //! Start with [`Server`].
 
+mod access;
 mod error;
 mod hub;
 mod machine;
@@ -10,6 +11,7 @@ mod server;
 mod settings;
 mod store;
 
+pub use access::{Grant, Right};
 pub use error::Error;
 #[doc(hidden)]
 pub use net::raise_open_files_limit;

@@ -10,7 +10,7 @@ use tokio::runtime::{Handle, Runtime};
 use tokio::sync::Notify;
 
 use crate::hub::{Hub, SharedHub};
-use crate::net::{Listener, Liveness, fedpro, grpc};
+use crate::net::{Door, Listener, fedpro, grpc};
 use crate::{Builder, Error};
 
 /// How long a stopping RTI tries to tell its federates so.
@@ -27,6 +27,7 @@ const FAREWELL_TIMEOUT: Duration = Duration::from_secs(1);
 pub struct Server {
     grpc: SocketAddr,
     fedpro: SocketAddr,
+    is_tls: bool,
     runtime: Handle,
     stop: Arc<Notify>,
     thread: Option<JoinHandle<Result<(), Error>>>,
@@ -49,35 +50,37 @@ impl Server {
         }
         let runtime = tokio::runtime::Builder::new_current_thread().max_blocking_threads(4).enable_all().build()?;
         let handle = runtime.handle().clone();
-        let (stop, liveness) = (Arc::new(Notify::new()), Liveness::default());
+        let stop = Arc::new(Notify::new());
         let (started, addresses) = std::sync::mpsc::channel();
         let stopped = Arc::clone(&stop);
         // All of the runtime's life is on that thread, as the caller's may belong to another runtime.
         let thread = std::thread::Builder::new().name("tutti-rti".into()).spawn(move || {
             let entered = runtime.enter();
-            let grpc = Listener::bind("grpc", &settings.grpc, &liveness)?;
-            let fedpro = Listener::bind("fedpro", &settings.fedpro, &liveness)?;
+            let door = Door::new(&settings)?;
+            let grpc = door.listen("grpc", &settings.grpc)?;
+            let fedpro = door.listen("fedpro", &settings.fedpro)?;
             drop(entered);
             let hub = Arc::new(Mutex::new(Hub::new(settings, Arc::clone(&stopped))?));
-            let _ = started.send((grpc.address()?, fedpro.address()?));
-            runtime.spawn(liveness.patrol());
+            let _ = started.send((grpc.address()?, fedpro.address()?, door.is_tls()));
             serve(runtime, [grpc, fedpro], &hub, &stopped);
             hub.lock().finish()
         })?;
         match addresses.recv() {
-            Ok((grpc, fedpro)) => Ok(Self { grpc, fedpro, runtime: handle, stop, thread: Some(thread) }),
+            Ok((grpc, fedpro, is_tls)) => {
+                Ok(Self { grpc, fedpro, is_tls, runtime: handle, stop, thread: Some(thread) })
+            }
             Err(_) => Err(join(thread).expect_err("the thread ends without its addresses only on an error")),
         }
     }
 
-    /// What a federate connects to for gRPC: `HOST:PORT`.
+    /// What a federate connects to for gRPC: `HOST:PORT`, or `grpcs://HOST:PORT` with TLS.
     pub fn grpc_address(&self) -> String {
-        self.grpc.to_string()
+        format!("{}{}", if self.is_tls { "grpcs://" } else { "" }, self.grpc)
     }
 
-    /// What a federate connects to for the Federate Protocol: `fedpro://HOST:PORT`.
+    /// What a federate connects to for the Federate Protocol: `fedpro://HOST:PORT`, or `fedpros://` with TLS.
     pub fn fedpro_address(&self) -> String {
-        format!("fedpro://{}", self.fedpro)
+        format!("{}://{}", if self.is_tls { "fedpros" } else { "fedpro" }, self.fedpro)
     }
 
     /// From now on, Ctrl-C and a request to terminate stop the RTI in good order, and no longer end the process.

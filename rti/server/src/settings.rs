@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Error, Server};
+use crate::access::Access;
+use crate::net::TlsFiles;
+use crate::{Error, Grant, Server};
 
-/// How much the RTI will hold. `docs/operations.md` says what happens at each limit.
+/// How much the RTI will hold. `docs/limits.md` says what happens at each limit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
@@ -13,6 +15,13 @@ pub struct Limits {
     pub federation: tutti_core::Limits,
     /// Bytes in one frame from a federate, and so in one call. The default is 128 MiB.
     pub frame_bytes_max: usize,
+    /// Bytes in one value or tag of an update or an interaction. The default is 100 MiB.
+    pub value_bytes_max: usize,
+    /// Sockets at once whose caller is not yet known, and likewise sessions that have not connected. Past it the oldest
+    /// is closed. The default is 4,096.
+    pub handshakes_max: usize,
+    /// How long a socket or a session may take to connect. The default is 10 s.
+    pub handshake_timeout: Duration,
     /// Sessions at once, those waiting to resume included. The default is 10,000.
     pub connections_max: usize,
     /// Bytes waiting for one federate at which those who send to it are slowed. The default is 8 MiB.
@@ -26,6 +35,9 @@ impl Default for Limits {
         Self {
             federation: tutti_core::Limits::default(),
             frame_bytes_max: 128 << 20,
+            value_bytes_max: 100 << 20,
+            handshakes_max: 4096,
+            handshake_timeout: Duration::from_secs(10),
             connections_max: 10_000,
             queued_bytes_slow: 8 << 20,
             queued_bytes_max: 256 << 20,
@@ -44,6 +56,10 @@ pub struct Builder {
     pub(crate) fom_dir: Option<PathBuf>,
     pub(crate) lost_after: Duration,
     pub(crate) limits: Limits,
+    pub(crate) access: Access,
+    pub(crate) tls: Option<TlsFiles>,
+    pub(crate) client_roots: Option<PathBuf>,
+    pub(crate) is_insecure: bool,
 }
 
 impl Builder {
@@ -56,6 +72,10 @@ impl Builder {
             fom_dir: None,
             lost_after: Duration::from_secs(30),
             limits: Limits::default(),
+            access: Access::default(),
+            tls: None,
+            client_roots: None,
+            is_insecure: false,
         }
     }
 
@@ -98,6 +118,30 @@ impl Builder {
     /// How much the RTI will hold.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
+        self
+    }
+
+    /// Admits those who present this grant's secret. Once there is a grant, nobody else is admitted.
+    pub fn grant(mut self, grant: Grant) -> Self {
+        self.access.add(grant);
+        self
+    }
+
+    /// Speaks TLS on every port. The files are PEM: the RTI's certificate followed by any intermediates, and its key.
+    pub fn tls(mut self, certificates: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
+        self.tls = Some(TlsFiles { certificates: certificates.into(), key: key.into() });
+        self
+    }
+
+    /// Has the gRPC port demand a client certificate that one of the authorities in this PEM file has signed.
+    pub fn tls_client_ca(mut self, authorities: impl Into<PathBuf>) -> Self {
+        self.client_roots = Some(authorities.into());
+        self
+    }
+
+    /// Allows listening beyond loopback without both a grant and TLS.
+    pub fn insecure(mut self, is_insecure: bool) -> Self {
+        self.is_insecure = is_insecure;
         self
     }
 

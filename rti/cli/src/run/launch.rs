@@ -5,6 +5,8 @@ use std::process::{Child, Command, Stdio};
 
 use tutti_csp::{Error, Federate, Member, Plan, Program, Progress};
 
+use super::Venue;
+
 /// The processes of one run. Dropping this ends those that are left.
 pub(super) struct Processes(Vec<(String, Child)>);
 
@@ -23,13 +25,14 @@ fn command(federate: &Federate, file: &Path, address: &str) -> std::io::Result<O
 }
 
 impl Processes {
-    pub fn start(plan: &Plan, file: &Path, address: &str) -> Result<Self, Error> {
+    pub fn start(plan: &Plan, file: &Path, venue: &Venue) -> Result<Self, Error> {
         let mut processes = Self(Vec::new());
         for federate in plan.federates() {
             let name = federate.name();
             let failed = |cause| Error::Stopped(format!("cannot start the federate `{name}`: {cause}"));
-            if let Some(mut command) = command(federate, file, address).map_err(failed)? {
-                command.env(Member::RTI, address).env(Member::FEDERATION, &plan.name).env(Member::FEDERATE, name);
+            if let Some(mut command) = command(federate, file, &venue.address).map_err(failed)? {
+                venue.brief(&mut command);
+                command.env(Member::FEDERATION, &plan.name).env(Member::FEDERATE, name);
                 processes.0.push((name.to_owned(), command.spawn().map_err(failed)?));
             }
         }

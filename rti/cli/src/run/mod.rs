@@ -2,16 +2,17 @@
 
 mod launch;
 mod options;
+mod venue;
 mod watch;
 
 use std::io::Write;
 use std::path::Path;
 
-use tutti_ambassador::Connector;
 use tutti_csp::{Conductor, Error, Outcome, Plan, Scenario, Summary, run_sequential};
 use tutti_server::Server;
 
 pub(crate) use options::{Outputs, Settings};
+pub(crate) use venue::Venue;
 pub(crate) use watch::Watch;
 
 use crate::Failure;
@@ -58,8 +59,10 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
     }
     outputs.check_paths()?;
 
-    let server = (!options.sequential && options.rti.is_none()).then(Server::local).transpose()?;
-    let address = options.rti.clone().or(server.as_ref().map(Server::grpc_address));
+    let venue = match &options.rti {
+        Some(address) => Some(Venue::at(address.clone())),
+        None => (!options.sequential).then(|| Venue::start(Server::builder(), &plans[0])).transpose()?,
+    };
     let mut watch = Watch::start(runs)?;
     let mut scenarios = Vec::new();
     for (point, plan) in points.iter().zip(&plans) {
@@ -67,10 +70,10 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
         for replication in 0..*replications {
             let mut plan = plan.clone();
             plan.seed = plan.seed.wrapping_add(replication.into());
-            watch.begin(&plan, address.as_deref());
+            watch.begin(&plan, venue.as_ref().map(|venue| venue.address.as_str()));
             let trace = outputs.trace.as_deref();
-            let outcome = match &address {
-                Some(address) => run_federated(&plan, file, address, trace, &mut watch),
+            let outcome = match &venue {
+                Some(venue) => run_federated(&plan, file, venue, trace, &mut watch),
                 None => run_sequential(&plan, trace, |progress| watch.update(progress)),
             };
             outcomes.push(outcome.map_err(|why| {
@@ -92,12 +95,12 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
 pub(crate) fn run_federated(
     plan: &Plan,
     file: &Path,
-    address: &str,
+    venue: &Venue,
     trace: Option<&Path>,
     watch: &mut Watch,
 ) -> Result<Outcome, Error> {
-    let conductor = Conductor::open(plan, watch.connector(Connector::new(address)), trace)?;
-    let mut processes = launch::Processes::start(plan, file, address)?;
+    let conductor = Conductor::open(plan, watch.connector(venue.connector()), trace)?;
+    let mut processes = launch::Processes::start(plan, file, venue)?;
     let outcome = conductor.collect(|progress| watch.update(progress).and_then(|()| processes.check(progress)));
     // Ctrl-C reaches the federates too, and their end may be noticed first.
     outcome.map_err(|why| watch.interruption().unwrap_or(why))

@@ -7,7 +7,7 @@ use tutti_core::{SessionId, WallTime};
 use super::Hub;
 use super::flow::{CREDIT_BYTES, Flow};
 use crate::machine::{Framing, Session};
-use crate::net::{fedpro, grpc};
+use crate::net::{Pass, fedpro, grpc};
 
 /// A federate hears how far the RTI has got at least once in this many bytes, so that it can forget what it sent.
 pub(super) const REPORT_BYTES: usize = 256 << 10;
@@ -31,6 +31,7 @@ pub(super) struct Link {
     pub writer: Option<Waker>,
     pub reader: Option<Waker>,
     pub flow: Flow,
+    pub pass: Option<Pass>,
 }
 
 /// How far a socket has got with a session's output.

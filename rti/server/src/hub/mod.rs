@@ -1,12 +1,13 @@
 //! Joins the machine to sockets, the clock and the disk. Each socket's task locks the hub, feeds it what it has read,
 //! and calls [`Hub::settle`]. All those tasks run on one thread, so nothing is handed over between threads.
 
+mod admission;
 mod events;
 mod flow;
 mod link;
 mod prepare;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -45,6 +46,8 @@ pub(crate) struct Hub {
     farewells: BTreeMap<u64, Vec<u8>>,
     /// The senders that have a congested receiver.
     slowed: BTreeSet<SessionId>,
+    /// The sessions that have not connected, oldest first, and when each must have.
+    strangers: VecDeque<(WallTime, SessionId)>,
     /// The clock is the system's at the start, and steady from then on.
     started: (Instant, WallTime),
     now: WallTime,
@@ -74,6 +77,7 @@ impl Hub {
             last_serial: 0,
             farewells: BTreeMap::new(),
             slowed: BTreeSet::new(),
+            strangers: VecDeque::new(),
             started: (Instant::now(), now),
             now,
             timer: (None, Arc::default()),
@@ -82,6 +86,7 @@ impl Hub {
         for session in hub.keys.values().copied().collect::<Vec<_>>() {
             hub.links.resize_with(hub.links.len().max(session.0 as usize + 1), Link::default);
             hub.start_losing(session);
+            hub.note_stranger(session);
         }
         Ok(hub)
     }
@@ -100,6 +105,7 @@ impl Hub {
     }
 
     pub fn open(&mut self, framing: Framing, host: String) -> Result<Attachment, Refusal> {
+        self.make_room();
         let limit = self.settings.limits.connections_max;
         if self.keys.len() >= limit {
             tracing::warn!(host, "refused a connection: there are {limit}, which is the limit (connections_max)");
@@ -114,6 +120,7 @@ impl Hub {
         self.links.resize_with(self.links.len().max(session.0 as usize + 1), Link::default);
         self.tick();
         self.apply(Input::Open { session, key, framing, peer: Peer { host, extensions: framing == Framing::Grpc } });
+        self.note_stranger(session);
         Ok(self.attach(session, Cursor { sent: 0, is_opening: framing == Framing::Grpc, stale: 0 }))
     }
 
@@ -174,6 +181,7 @@ impl Hub {
         self.let_go(session, Some(ending));
         let Some(state) = self.machine.session(session) else { return };
         self.keys.remove(&state.key);
+        self.forget_stranger(session);
         let reason = match ending {
             Ending::Asked => "it closed its session without resigning",
             Ending::Imposed(reason) => reason,
@@ -195,10 +203,15 @@ impl Hub {
         let session = attachment.session;
         self.link(attachment)?.unreported_bytes += envelope.len() + 16;
         let mut input = CallInput { session, number, quiet, envelope, supplement: None };
-        let decoded = self.machine.decode(&input);
+        let mut decoded = self.machine.decode(&input);
         let is_send = decoded.as_ref().is_ok_and(|decoded| decoded.call.service().pace == Pace::Send);
-        let need = decoded.as_ref().ok().filter(|_| !is_send).and_then(|decoded| self.need_of(session, &decoded.call));
-        if is_send && let Err(refusal) = self.check_overdraft(session) {
+        let is_connect = !is_send && self.screen(&mut input, &mut decoded);
+        let may_be_slow = !is_send && input.supplement.is_none();
+        let need =
+            decoded.as_ref().ok().filter(|_| may_be_slow).and_then(|decoded| self.need_of(session, &decoded.call));
+        if is_send
+            && let Err(refusal) = self.check_values(&input, &decoded).and_then(|()| self.check_overdraft(session))
+        {
             input.supplement = Some(Box::new(Supplement::Refusal(refusal)));
         }
         match (decoded, need) {
@@ -207,6 +220,8 @@ impl Hub {
         }
         if is_send {
             self.note_congestion(session);
+        } else if is_connect {
+            self.admit_if_connected(session);
         }
         None
     }
@@ -286,7 +301,8 @@ impl Hub {
                 self.close(SessionId(index as u32), &Ending::Imposed(&reason));
             }
         }
-        self.timer.0 = self.links.iter().filter_map(|link| link.lost_at).chain(self.machine.rti.poll_timeout()).min();
+        let others = self.expel_strangers().into_iter().chain(self.machine.rti.poll_timeout());
+        self.timer.0 = self.links.iter().filter_map(|link| link.lost_at).chain(others).min();
         self.settle(None);
         (self.timer.0.map(|deadline| deadline.since(now)), Arc::clone(&self.timer.1))
     }

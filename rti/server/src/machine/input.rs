@@ -6,6 +6,7 @@ use tutti_core::{Peer, SessionId};
 use tutti_proto::{Exception, FomModule};
 
 use super::Framing;
+use crate::access::Rights;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Input {
@@ -53,4 +54,6 @@ pub(crate) enum Supplement {
     Modules(Vec<FomModule>),
     /// The stored save that it asks to restore.
     Save(Bytes),
+    /// What the credentials of a connect allow. They have been taken out of its envelope.
+    Rights(Rights),
 }

@@ -12,7 +12,7 @@ pub(crate) use session::{Framing, Outgoing, Session};
 use tutti_core::{Limits, Parsed, Rti, SessionId, WallTime};
 use tutti_proto::fedpro::{DEFER_RESPONSES, kind, status};
 use tutti_proto::{
-    AdditionalSettingsResultCode, Call, Exception, ExceptionKind, FomModule, Pace, Reply, encode_response,
+    AdditionalSettingsResultCode, Call, Callback, Exception, ExceptionKind, FomModule, Pace, Reply, encode_response,
 };
 
 /// A call that has been read already, so that applying it need not do so again.
@@ -144,7 +144,9 @@ impl Machine {
         Decoded { mut call, parsed, .. }: Decoded,
         supplement: Option<Box<Supplement>>,
     ) -> Result<Reply, Exception> {
+        let mut rights = None;
         match (supplement.map(|supplement| *supplement), &call) {
+            (Some(Supplement::Rights(granted)), _) => rights = Some(granted),
             (Some(Supplement::Refusal(refusal)), _) => return Err(refusal),
             (Some(Supplement::Modules(files)), _) => put_in_files(&mut call, files),
             (Some(Supplement::Save(bytes)), Call::RequestFederationRestore { label }) => {
@@ -161,6 +163,11 @@ impl Machine {
             Some(parsed) => rti.handle_parsed_call(now, session, call, parsed),
             None => rti.handle_call(now, session, call),
         })??;
+        if rights.is_some()
+            && let Some(state) = self.session_mut(session)
+        {
+            state.rights = rights;
+        }
         if asks_to_defer
             && let Reply::Configuration(result) = &mut reply
             && let Some(state) = self.session_mut(session).filter(|state| state.framing == Framing::Fedpro)
@@ -184,7 +191,12 @@ impl Machine {
     }
 
     fn collect_callbacks(&mut self) {
-        while let Some((session, callback)) = self.rti.poll_callback() {
+        while let Some((session, mut callback)) = self.rti.poll_callback() {
+            if matches!(*callback, Callback::ReportFederationExecutions { .. })
+                && let Some(rights) = self.session(session).and_then(|state| state.rights.as_ref())
+            {
+                callback = rights.narrow(callback);
+            }
             self.send(session, Outgoing::Callback(callback), true);
         }
     }

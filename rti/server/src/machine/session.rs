@@ -6,6 +6,8 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use tutti_proto::{Reply, SharedCallback, encode_response};
 
+use crate::access::Rights;
+
 /// What a kept message costs besides its envelope.
 const OVERHEAD_BYTES: usize = 64;
 
@@ -59,6 +61,8 @@ pub(crate) struct Session {
     /// The secret by which its federate resumes it.
     pub key: u64,
     pub framing: Framing,
+    /// Those of its latest connect that succeeded.
+    pub rights: Option<Rights>,
     /// Whether successful responses to sends and advance requests may wait for other output.
     pub defers_responses: bool,
     /// The number of the last message taken from the federate, as its framing numbers them.
@@ -76,6 +80,7 @@ impl Session {
         Self {
             key,
             framing,
+            rights: None,
             defers_responses: false,
             received: None,
             send_bytes: 0,

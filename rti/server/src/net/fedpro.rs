@@ -8,29 +8,46 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tutti_proto::Callback;
 use tutti_proto::fedpro::{HEADER_BYTES, Header, NO_SEQUENCE, VERSION, count_of, kind, sequence_of, status, word};
 
-use super::{BATCH_BYTES, Hold, Listener, run_slow};
+use super::{BATCH_BYTES, Hold, Listener, Pass, Socket, run_slow, websocket};
 use crate::hub::{Attachment, Cursor, Ending, Hub, Refusal, SharedHub, Slow};
 use crate::machine::{Framing, Input, Outgoing, Session};
 
-const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a socket stays open after its last output, so that closing it cannot discard that output.
 const LINGER: Duration = Duration::from_secs(2);
 const READ_BYTES: usize = 64 << 10;
 
-pub(crate) async fn serve(listener: Listener, hub: SharedHub) {
+pub(crate) async fn serve(mut listener: Listener, hub: SharedHub) {
     loop {
-        let socket = listener.accept().await;
-        tokio::spawn(converse(socket.peer.ip().to_string(), socket, SharedHub::clone(&hub)));
+        tokio::spawn(greet(listener.accept().await, SharedHub::clone(&hub)));
+    }
+}
+
+/// Tells the WebSocket form from the bare one, whose first frame starts with its size.
+async fn greet(mut socket: Socket, hub: SharedHub) {
+    let (pass, mut start) = (socket.pass.clone(), [0; 4]);
+    let needs_credentials = !hub.lock().settings.access.is_open();
+    match socket.read_exact(&mut start).await {
+        Ok(_) if start == *b"GET " => match websocket::accept(socket, &start, needs_credentials).await {
+            Ok(mut socket) => {
+                if socket.read_exact(&mut start).await.is_ok() {
+                    converse(pass, start, socket, hub).await;
+                }
+            }
+            Err(cause) => tracing::info!(host = %pass.peer().ip(), %cause, "refused a WebSocket"),
+        },
+        Ok(_) => converse(pass, start, socket, hub).await,
+        Err(cause) => tracing::debug!(host = %pass.peer().ip(), %cause, "closed a connection that said nothing"),
     }
 }
 
 /// Serves one connection. Each write is of whole frames.
-pub(crate) async fn converse(host: String, mut socket: impl AsyncRead + AsyncWrite + Unpin, hub: SharedHub) {
-    let hold = match tokio::time::timeout(HANDSHAKE_TIMEOUT, shake_hands(&host, &mut socket, &hub)).await {
-        Ok(Ok(hold)) => hold,
-        Ok(Err(cause)) => return tracing::info!(host, cause, "refused a Federate Protocol connection"),
-        Err(_) => return tracing::debug!(host, "closed a connection that said nothing"),
+async fn converse(pass: Pass, start: [u8; 4], mut socket: impl AsyncRead + AsyncWrite + Unpin, hub: SharedHub) {
+    let host = pass.peer().ip().to_string();
+    let hold = match shake_hands(&host, start, &mut socket, &hub).await {
+        Ok(hold) => hold,
+        Err(cause) => return tracing::info!(host, cause, "refused a Federate Protocol connection"),
     };
+    hub.lock().escort(hold.attachment, pass);
     let (reader, mut writer) = tokio::io::split(socket);
     let writing = async {
         let mut output = Vec::new();
@@ -54,11 +71,12 @@ pub(crate) async fn converse(host: String, mut socket: impl AsyncRead + AsyncWri
 
 async fn shake_hands(
     host: &str,
+    start: [u8; 4],
     socket: &mut (impl AsyncRead + AsyncWrite + Unpin),
     hub: &SharedHub,
 ) -> Result<Hold, String> {
     let mut frame = [0; HEADER_BYTES + 8];
-    socket.read_exact(&mut frame[..4]).await.map_err(|error| error.to_string())?;
+    frame[..4].copy_from_slice(&start);
     let size = Header::frame_size(&frame).filter(|size| (HEADER_BYTES..=frame.len()).contains(size));
     let frame = &mut frame[..size.ok_or("its first frame is not the Federate Protocol's")?];
     socket.read_exact(&mut frame[4..]).await.map_err(|error| error.to_string())?;
@@ -137,6 +155,7 @@ pub(crate) fn feed(hub: &mut Hub, attachment: Attachment, input: &mut BytesMut, 
                     "it sent a frame of {size} bytes, and this RTI's limit (frame_bytes_max) is {limit}"
                 ));
             }
+            Some(size) if let Err(fault) = hub.check_stranger_frame(attachment.session, size) => break Err(fault),
             Some(size) if size <= input.len() => {
                 match take_frame(hub, attachment, key, input.split_to(size).freeze(), &mut progress) {
                     Ok(None) => {}

@@ -1,49 +1,43 @@
 //! The gRPC service of `proto/tutti/v1/rti.proto`, over tonic.
 
 use std::convert::Infallible;
-use std::net::SocketAddr;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
-use std::time::Duration;
 
 use bytes::{Buf, BufMut, Bytes};
 use tokio_stream::Stream;
 use tonic::codec::{Codec, DecodeBuf, Decoder, EncodeBuf, Encoder};
 use tonic::codegen::{BoxFuture, Service, http};
 use tonic::server::{NamedService, StreamingService};
-use tonic::transport::server::Connected;
 use tonic::{Code, Request, Response, Status, Streaming};
 use tutti_proto::grpc::{self, Header, Message};
 use tutti_proto::wire::Writer;
 
-use super::listener::Socket;
+use super::grpc_gate::{Caller, Wary, standard_services};
 use super::{BATCH_BYTES, Hold, Listener, run_slow};
 use crate::hub::{Attachment, Cursor, Ending, Hub, Refusal, SharedHub, Slow};
 use crate::machine::{Framing, Outgoing, Session};
 
-const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+/// A federate needs one. The rest are for proxies that put several on one connection.
+const STREAMS_MAX: u32 = 256;
 /// HTTP/2's own flow control is kept out of the way of credit.
 const WINDOW_BYTES: u32 = 8 << 20;
 
-pub(crate) async fn serve(listener: Listener, hub: SharedHub) {
+pub(crate) async fn serve(mut listener: Listener, hub: SharedHub) {
+    let access = hub.lock().settings.access.clone();
+    let others = standard_services::<RtiService>(&access).await;
     let (accepted, incoming) = tokio::sync::mpsc::channel(1);
     tokio::spawn(async move { while accepted.send(Ok::<_, Infallible>(listener.accept().await)).await.is_ok() {} });
     let served = tonic::transport::Server::builder()
         .initial_stream_window_size(WINDOW_BYTES)
         .initial_connection_window_size(WINDOW_BYTES)
         .max_frame_size(1 << 20)
+        .max_concurrent_streams(STREAMS_MAX)
+        .add_routes(others)
         .add_service(RtiService(hub))
         .serve_with_incoming(tokio_stream::wrappers::ReceiverStream::new(incoming));
     if let Err(error) = served.await {
         tracing::error!("the gRPC service stopped: {error}");
-    }
-}
-
-impl Connected for Socket {
-    type ConnectInfo = SocketAddr;
-
-    fn connect_info(&self) -> SocketAddr {
-        self.peer
     }
 }
 
@@ -70,6 +64,9 @@ impl Service<http::Request<tonic::body::Body>> for RtiService {
                 return Ok(Status::unimplemented("no such method").into_http());
             }
             let limit = service.0.lock().settings.limits.frame_bytes_max;
+            let needs_credentials = !service.0.lock().settings.access.is_open();
+            let pass = request.extensions().get::<Caller>().filter(|_| needs_credentials).map(|it| it.pass.clone());
+            let request = request.map(|body| Wary::new(body, pass));
             Ok(tonic::server::Grpc::new(Raw).max_decoding_message_size(limit).streaming(service, request).await)
         })
     }
@@ -82,14 +79,16 @@ impl StreamingService<Bytes> for RtiService {
 
     fn call(&mut self, request: Request<Streaming<Bytes>>) -> Self::Future {
         let hub = SharedHub::clone(&self.0);
-        let host = request.extensions().get::<SocketAddr>().map(|peer| peer.ip().to_string()).unwrap_or_default();
+        let (caller, patience) = (request.extensions().get().cloned(), hub.lock().settings.limits.handshake_timeout);
         Box::pin(async move {
+            let Caller { peer, pass } = caller.ok_or_else(|| Status::internal("the request came over no socket"))?;
             let mut frames = request.into_inner();
-            let first = tokio::time::timeout(HANDSHAKE_TIMEOUT, frames.message()).await;
+            let first = tokio::time::timeout(patience, frames.message()).await;
             let first = first.map_err(|_| Status::deadline_exceeded("no first frame came"))??.unwrap_or_default();
-            let attached = attach(&mut hub.lock(), &first, host);
+            let attached = attach(&mut hub.lock(), &first, peer.ip().to_string());
             Ok(Response::new(match attached {
                 Ok(attachment) => {
+                    hub.lock().escort(attachment, pass);
                     tokio::spawn(read(first, frames, SharedHub::clone(&hub), attachment));
                     Output::Session(Hold::new(&hub, attachment))
                 }
@@ -131,6 +130,9 @@ async fn read(mut frame: Bytes, mut frames: Streaming<Bytes>, hub: SharedHub, at
                 let fault = format!("it sent a frame of more than {limit} bytes, this RTI's limit (frame_bytes_max)");
                 end(&mut hub.lock(), attachment, &fault);
                 return;
+            }
+            Err(status) if status.code() == Code::ResourceExhausted => {
+                return end(&mut hub.lock(), attachment, status.message());
             }
             Ok(None) | Err(_) => break "the stream ended".into(),
         }
@@ -203,7 +205,8 @@ pub(crate) fn write_frame(
     let first = cursor.sent + 1;
     let mut response = Vec::new();
     for (number, message) in session.after(cursor.sent) {
-        if ending.is_none() && out.len() >= BATCH_BYTES {
+        // An opening goes alone, so that the federate has it however soon a poor link breaks again.
+        if ending.is_none() && (cursor.is_opening || out.len() >= BATCH_BYTES) {
             break;
         }
         cursor.sent = number;

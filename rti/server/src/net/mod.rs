@@ -2,14 +2,21 @@
 
 pub(crate) mod fedpro;
 pub(crate) mod grpc;
+mod grpc_gate;
 mod listener;
 mod liveness;
+mod lobby;
+mod socket;
+mod tls;
+mod websocket;
 
 use std::sync::Arc;
 
-pub(crate) use listener::Listener;
 pub use listener::raise_open_files_limit;
-pub(crate) use liveness::Liveness;
+pub(crate) use listener::{Door, Listener};
+pub(crate) use lobby::{Pass, STRANGER_FRAME_BYTES, too_large_for_a_stranger};
+pub(crate) use socket::Socket;
+pub(crate) use tls::TlsFiles;
 
 use crate::hub::{Attachment, SharedHub, Slow};
 

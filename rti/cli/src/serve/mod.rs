@@ -1,25 +1,35 @@
 //! `rti serve`.
 
+mod config;
+mod limits;
+mod security;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{ArgPredicate, BoolishValueParser};
+pub(crate) use config::with_config;
 use tutti_server::Server;
 
 use crate::{Failure, log};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
+    /// A TOML file with any of these settings, and with who may do what; flags and variables take precedence
+    #[arg(long, value_name = "FILE", env = "TUTTI_CONFIG")]
+    config: Option<PathBuf>,
     /// Where to serve gRPC
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:15160", env = "TUTTI_GRPC")]
     grpc: String,
-    /// Where to serve the HLA 4 Federate Protocol
+    /// Where to serve the HLA 4 Federate Protocol, bare and over WebSocket; with TLS the default port is 15165
+    #[arg(default_value_if("tls_cert", ArgPredicate::IsPresent, "127.0.0.1:15165"))]
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:15164", env = "TUTTI_FEDPRO")]
     fedpro: String,
     /// Keep saves and a journal here, so that federations outlive this process
     #[arg(long, value_name = "DIR", env = "TUTTI_DATA")]
     data: Option<PathBuf>,
     /// Have the journal reach the disk before anything is sent, so that a power cut loses nothing
-    #[arg(long, requires = "data", env = "TUTTI_FSYNC")]
+    #[arg(long, requires = "data", value_parser = BoolishValueParser::new(), env = "TUTTI_FSYNC")]
     fsync: bool,
     /// Look up here, by file name, the modules that federates give as URLs
     #[arg(long, value_name = "DIR", env = "TUTTI_FOM_DIR")]
@@ -29,6 +39,10 @@ pub(crate) struct Options {
     lost_after: Duration,
     #[command(flatten)]
     log: log::Options,
+    #[command(flatten)]
+    security: security::Options,
+    #[command(flatten)]
+    limits: limits::Options,
 }
 
 pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
@@ -46,10 +60,14 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
     if let Some(folder) = options.fom_dir {
         builder = builder.fom_dir(folder);
     }
-    let server = builder.start()?;
+    for grant in options.config.as_deref().map(config::grants).transpose()?.unwrap_or_default() {
+        builder = builder.grant(grant);
+    }
+    let server = options.security.apply(builder)?.limits(options.limits.0).start()?;
     server.stop_on_signals()?;
-    let fedpro = server.fedpro_address();
-    tracing::info!(grpc = %server.grpc_address(), fedpro = %fedpro.trim_start_matches("fedpro://"), "listening");
+    let bare = |address: String| address.rsplit('/').next().unwrap_or_default().to_owned();
+    let (fedpro, tls) = (server.fedpro_address(), server.grpc_address().starts_with("grpcs://"));
+    tracing::info!(grpc = %bare(server.grpc_address()), fedpro = %bare(fedpro), tls, "listening");
     server.wait()?;
     tracing::info!("stopped");
     Ok(())
