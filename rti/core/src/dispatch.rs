@@ -8,6 +8,7 @@ use crate::catalog::Change;
 use crate::federation::Federation;
 use crate::members::Slot;
 use crate::messages::{Interaction, Stamping};
+use crate::mom::Invoker;
 use crate::ownership::Subject;
 use crate::support::{found, order_name, order_named};
 use crate::time::Ask;
@@ -16,15 +17,13 @@ impl Federation {
     pub fn handle_call(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
         let federate = &mut self.members[slot];
         let last_call = std::mem::replace(&mut federate.link.last_call, self.now);
-        let switches = federate.switches;
-        let reported =
-            (switches.service_reporting || switches.exception_reporting).then(|| (federate.handle, call.clone()));
+        let reported = Invoker::if_reported(federate).map(|invoker| (invoker, call.clone()));
         let outcome = self.serve(slot, call);
         if outcome.is_err() {
             self.members[slot].link.last_call = last_call;
         }
-        if let Some((handle, call)) = reported {
-            self.report_call(handle, switches, &call, &outcome);
+        if let Some((invoker, call)) = reported {
+            self.report_call(&invoker, &call, &outcome);
         }
         outcome
     }

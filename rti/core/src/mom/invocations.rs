@@ -1,11 +1,14 @@
 //! Reports of the services that a federate calls and is called with, and of its exceptions.
 
+use std::sync::Arc;
+
 use bytes::Bytes;
 use tutti_proto::{Argument, Call, Callback, FederateHandle, Reply, Service};
 
 use super::Heading;
 use super::encoding::{integer, list, record, text};
 use crate::federation::Federation;
+use crate::members::Federate;
 use crate::switches::FederateSwitches;
 use crate::{Event, Outcome};
 
@@ -97,58 +100,67 @@ impl Described {
     }
 }
 
+/// The federate of one invocation, as it was before it: by the time of the report it may have resigned.
+pub(crate) struct Invoker {
+    handle: FederateHandle,
+    name: Arc<str>,
+    switches: FederateSwitches,
+    serial: u64,
+}
+
+impl Invoker {
+    pub fn if_reported(federate: &mut Federate) -> Option<Self> {
+        let (switches, serial) = (federate.switches, federate.account.services_reported);
+        federate.account.services_reported += u64::from(switches.service_reporting);
+        let is_reported = switches.service_reporting || switches.exception_reporting;
+        is_reported.then(|| Self { handle: federate.handle, name: federate.name.clone(), switches, serial })
+    }
+}
+
 impl Federation {
-    /// `switches` are the caller's from before the call.
-    pub fn report_call(
-        &mut self,
-        caller: FederateHandle,
-        switches: FederateSwitches,
-        call: &Call,
-        outcome: &Outcome<Reply>,
-    ) {
-        if let Some(exception) = outcome.as_ref().err().filter(|_| switches.exception_reporting) {
+    pub fn report_call(&mut self, invoker: &Invoker, call: &Call, outcome: &Outcome<Reply>) {
+        if let Some(exception) = outcome.as_ref().err().filter(|_| invoker.switches.exception_reporting) {
             let parameters =
                 vec![("HLAservice", text(call.service().name)), ("HLAexception", text(&exception.to_string()))];
-            self.report(Heading::about(caller), "HLAreportException", parameters);
+            self.report(Heading::about(invoker.handle), "HLAreportException", parameters);
         }
-        if switches.service_reporting {
-            self.report_invocation(caller, call.service(), &call.arguments(), outcome);
-        }
+        self.report_invocation(invoker, call.service(), &call.arguments(), outcome);
     }
 
     /// Reports the callbacks that this input has caused, but not those that these reports cause in turn.
     pub fn report_callbacks(&mut self) {
-        if !self.out.unreported.is_empty() {
-            for (receiver, callback) in std::mem::take(&mut self.out.unreported) {
-                self.report_invocation(receiver, callback.service(), &arguments_of(&callback), &Ok(Reply::Done));
-            }
-            self.out.unreported.clear();
+        if self.out.unreported.is_empty() {
+            return;
         }
+        for (receiver, callback) in std::mem::take(&mut self.out.unreported) {
+            let slot = self.members.with_handle(receiver);
+            if let Some(invoker) = slot.and_then(|slot| Invoker::if_reported(&mut self.members[slot])) {
+                self.report_invocation(&invoker, callback.service(), &arguments_of(&callback), &Ok(Reply::Done));
+            }
+        }
+        self.out.unreported.clear();
     }
 
     fn report_invocation(
         &mut self,
-        about: FederateHandle,
+        invoker: &Invoker,
         service: &Service,
         arguments: &[Argument<'_>],
         outcome: &Outcome<Reply>,
     ) {
+        let Invoker { handle: about, switches, serial, .. } = *invoker;
+        if !switches.service_reporting {
+            return;
+        }
         let supplied: Vec<Described> = arguments.iter().filter_map(Described::supplied).collect();
         let returned = Described::returned(outcome.as_ref().unwrap_or(&Reply::Done));
         let exception = outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();
-        // A resignation leaves no account to take a number from.
-        let mut serial = u64::MAX;
-        if let Some(slot) = self.members.with_handle(about) {
-            let federate = &mut self.members[slot];
-            serial = federate.account.services_reported;
-            federate.account.services_reported += 1;
-            if federate.switches.reports_to_file {
-                let supplied: Vec<String> = supplied.iter().map(|it| format!("{}: {}", it.name, it.value)).collect();
-                let result = if outcome.is_ok() { returned.value } else { format!("{exception:?}") };
-                let line = format!("{serial} {}({}) {result}", service.name, supplied.join(", ")).trim_end().to_owned();
-                let (federation, federate) = (self.name.clone(), federate.name.to_string());
-                return self.out.events.push(Event::ServiceReport { federation, federate, line });
-            }
+        if switches.reports_to_file {
+            let supplied: Vec<String> = supplied.iter().map(|it| format!("{}: {}", it.name, it.value)).collect();
+            let result = if outcome.is_ok() { returned.value } else { format!("{exception:?}") };
+            let line = format!("{serial} {}({}) {result}", service.name, supplied.join(", ")).trim_end().to_owned();
+            let (federation, federate) = (self.name.clone(), invoker.name.to_string());
+            return self.out.events.push(Event::ServiceReport { federation, federate, line });
         }
         for is_evolved in [false, true] {
             let parameters = vec![

@@ -124,7 +124,8 @@ impl Clock {
     pub fn target(&self) -> Option<Stamp> {
         let request = self.request?;
         let earliest = self.earliest.filter(|_| request.ask.is_conditional());
-        Some(earliest.map_or(request.limit, |earliest| earliest.min(request.limit)))
+        // An Available grant can leave it at a later microstep than a message that is still to come.
+        Some(earliest.map_or(request.limit, |earliest| earliest.max(self.now).min(request.limit)))
     }
 
     /// The bound at which the pending request can be granted. It is never above this federate's own `outlook`.
@@ -147,7 +148,7 @@ impl Clock {
     /// The earliest stamp that it may send once its pending request is granted at `stamp`.
     pub fn reaction(&self, stamp: Stamp, kind: TimeKind) -> Stamp {
         let Some(regulation) = self.regulation else { return Stamp::NEVER };
-        let open = self.ask().map_or(stamp, |ask| ask.closing().open_after(stamp));
+        let open = self.ask().map_or(stamp, |ask| ask.closing().open_after(stamp.max(self.now)));
         regulation.promise.max(open.after(regulation.lookahead, kind))
     }
 
