@@ -121,6 +121,20 @@ impl AsyncRtiAmbassador {
         self.session.connection.writes()
     }
 
+    /// How often it has read from the RTI.
+    pub fn frames_received(&self) -> u64 {
+        self.session.connection.reads()
+    }
+
+    /// What the RTI says that this federate waits for and who holds it, as `rti why` does. It needs gRPC.
+    pub async fn why_waiting(&self) -> Result<Option<String>, Exception> {
+        self.session.connection.why_waiting(self.waiting).await
+    }
+
+    pub(crate) async fn explained(&self, timed_out: Exception) -> Exception {
+        self.session.connection.explained(self.waiting, timed_out).await
+    }
+
     fn ambassador(&self) -> &Self {
         self
     }

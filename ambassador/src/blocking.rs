@@ -116,9 +116,25 @@ impl RtiAmbassador {
         self.0.configuration_result()
     }
 
+    /// What the RTI says that this federate waits for and who holds it, as `rti why` does. It needs gRPC.
+    pub fn why_waiting(&self) -> Result<Option<String>, Exception> {
+        finish(self.0.why_waiting())
+    }
+
+    /// Internal to Tutti: how the `rti` commands ask the RTI.
+    #[doc(hidden)]
+    pub fn inquire(&self, question: Vec<u8>) -> Result<Vec<u8>, Exception> {
+        finish(self.0.session.connection.inquire(crate::link::Waiting::Blocking, question, None))
+    }
+
     /// How often it has written to the RTI. A federate that pipelines well writes once a step.
     pub fn frames_sent(&self) -> u64 {
         self.0.frames_sent()
+    }
+
+    /// How often it has read from the RTI.
+    pub fn frames_received(&self) -> u64 {
+        self.0.frames_received()
     }
 }
 

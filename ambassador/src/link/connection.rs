@@ -1,6 +1,7 @@
 //! Calls and waits. A thread that waits reads the socket itself, so a step involves no other thread.
 
 use std::future::poll_fn;
+use std::io::Write;
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::{Duration, Instant};
@@ -16,6 +17,8 @@ use crate::connect::Settings;
 
 /// How often a wait asks whether it is interrupted, or whether callbacks are enabled again.
 const GLANCE: Duration = Duration::from_millis(50);
+/// How long a call that has timed out waits to be told why.
+const EXPLANATION_TIMEOUT: Duration = Duration::from_secs(2);
 /// How long dropping a connection waits for the RTI to confirm what was sent.
 const GOODBYE_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -39,6 +42,7 @@ pub(super) struct State {
     /// The standby thread is looking every millisecond, and need not be woken.
     pub is_standby_alert: bool,
     pub writes: u64,
+    reads: u64,
     pub wakers: Vec<Waker>,
     pub wake_at: Option<Instant>,
     callbacks_enabled: bool,
@@ -76,6 +80,13 @@ impl Shared {
             self.hang_up(state, cause);
             false
         });
+        state.reads += u64::from(came);
+        for notice in state.ledger.asides.notices.drain(..) {
+            match &self.settings.on_notice {
+                Some(take) => take(&notice),
+                None => _ = writeln!(std::io::stderr(), "warning: {notice}"),
+            }
+        }
         self.announce(state);
         came
     }
@@ -132,6 +143,7 @@ impl Connection {
             buffered_since: None,
             is_standby_alert: false,
             writes: 0,
+            reads: 0,
             wakers: Vec::new(),
             wake_at: None,
             callbacks_enabled: true,
@@ -150,6 +162,10 @@ impl Connection {
 
     pub fn writes(&self) -> u64 {
         self.shared.state.lock().writes
+    }
+
+    pub fn reads(&self) -> u64 {
+        self.shared.state.lock().reads
     }
 
     pub fn has_extensions(&self) -> bool {
@@ -222,7 +238,38 @@ impl Connection {
             }
             Some(number)
         });
-        pushed.await?.ok_or_else(|| self.timed_out("a slow receiver held up", form))?
+        match pushed.await? {
+            Some(number) => number,
+            None => Err(self.explained(waiting, self.timed_out("a slow receiver held up", form)).await),
+        }
+    }
+
+    /// Puts a question to the RTI beside the calls, and waits for the answer.
+    pub async fn inquire(&self, waiting: Waiting, question: Vec<u8>, timeout: Option<Duration>) -> Result<Vec<u8>, Exception> {
+        if !self.has_extensions() {
+            return Err(ExceptionKind::RTIinternalError.because("only Tutti's gRPC port can be asked this"));
+        }
+        let number = self.shared.state.lock().ledger.asides.ask(question);
+        let timeout = timeout.or(self.shared.settings.timeout);
+        let answer = self.wait(waiting, timeout, |state| state.ledger.asides.take_answer(number)).await;
+        self.shared.state.lock().ledger.asides.abandon(number);
+        match answer?.ok_or_else(|| ExceptionKind::TimedOut.because("the RTI did not answer"))? {
+            answer if answer.is_refusal => Err(ExceptionKind::RTIinternalError.because(String::from_utf8_lossy(&answer.content))),
+            answer => Ok(answer.content),
+        }
+    }
+
+    pub async fn why_waiting(&self, waiting: Waiting) -> Result<Option<String>, Exception> {
+        let sentence = self.inquire(waiting, Vec::new(), Some(EXPLANATION_TIMEOUT)).await?;
+        Ok((!sentence.is_empty()).then(|| String::from_utf8_lossy(&sentence).into_owned()))
+    }
+
+    /// Adds to a time-out what the RTI says of the wait, if it says anything.
+    pub async fn explained(&self, waiting: Waiting, mut timed_out: Exception) -> Exception {
+        if let Ok(Some(sentence)) = self.why_waiting(waiting).await {
+            timed_out.details += &format!(": {sentence}");
+        }
+        timed_out
     }
 
     /// The next callback, or none at the time-out.

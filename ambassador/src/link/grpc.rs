@@ -26,7 +26,7 @@ impl Grpc {
 
 impl Framing for Grpc {
     fn write(&mut self, ledger: &mut Ledger, out: &mut Vec<u8>) {
-        while ledger.is_open && (ledger.has_unsent() || ledger.owes_acknowledgement()) {
+        while ledger.is_open && (ledger.has_unsent() || ledger.owes_acknowledgement() || ledger.asides.has_unsent()) {
             self.0.send(|frame| write_frame(ledger, frame));
         }
         self.0.write(out);
@@ -57,6 +57,10 @@ fn write_frame(ledger: &mut Ledger, frame: &mut Vec<u8>) {
             _ => header.closing = Some(String::new()),
         }
     }
+    // After all the calls, so that an answer takes them into account.
+    if !ledger.has_unsent() {
+        ledger.asides.write_unsent(frame);
+    }
     header.write(frame);
 }
 
@@ -64,6 +68,7 @@ fn read_frame(frame: &Bytes, ledger: &mut Ledger) -> Result<(), Exception> {
     let header = Header::read(frame)?;
     if let Some((_, session)) = header.opening {
         ledger.open(session);
+        ledger.asides.reopen();
     }
     for (number, message) in (header.first..).zip(grpc::messages(frame)) {
         let (message, envelope) = message?;
@@ -79,6 +84,7 @@ fn read_frame(frame: &Bytes, ledger: &mut Ledger) -> Result<(), Exception> {
             Message::Call { .. } => return Err(tutti_proto::wire::malformed("a call from the RTI")),
         }
     }
+    header.asides.into_iter().for_each(|aside| ledger.asides.take_in(aside));
     ledger.confirm(header.received);
     ledger.credit = ledger.credit.max(header.credit);
     if let Some(reason) = header.closing {

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use tutti_proto::wire::{Writer, open_envelope};
 use tutti_proto::{Bytes, Call, Callback, Exception, ExceptionKind, Form, JoinResult, Pace, TimeKind, decode_response};
 
+use super::asides::Asides;
 use crate::address::Protocol;
 
 /// Pipelined messages leave once they come to this much.
@@ -74,6 +75,7 @@ pub(super) struct Ledger {
     unacknowledged_bytes: usize,
     awaited: Vec<(u64, Option<Bytes>)>,
     failures: Option<Failures>,
+    pub asides: Asides,
 }
 
 impl Ledger {
@@ -98,6 +100,7 @@ impl Ledger {
             unacknowledged_bytes: 0,
             awaited: Vec::new(),
             failures: None,
+            asides: Asides::default(),
         }
     }
 

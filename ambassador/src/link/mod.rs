@@ -4,6 +4,7 @@
 //! socket. None of those waits. `connection` does the waiting, on the caller's own thread, and `standby` looks after
 //! the session while the caller is away.
 
+mod asides;
 mod connection;
 mod fedpro;
 mod grpc;

@@ -19,6 +19,8 @@ const LINGER: Duration = Duration::from_millis(1);
 const PATROL: Duration = Duration::from_millis(250);
 const HEARTBEAT: Duration = Duration::from_secs(30);
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(20);
+/// A handshake that breaks off may only have met a poor link, so even the first is tried again for this long.
+const HANDSHAKE_RETRIES_FOR: Duration = Duration::from_secs(1);
 const REDIAL_PAUSE_MAX: Duration = Duration::from_millis(500);
 /// It reads no further ahead of the federate than this.
 const READ_AHEAD_BYTES: usize = 1 << 20;
@@ -127,7 +129,9 @@ fn connect(shared: &Shared, state: &mut Guard<'_>) {
         }
         if state.ledger.is_open || (is_new && state.ledger.session != 0) {
             return shared.write(state);
-        } else if began.elapsed() >= patience {
+        }
+        let may_have_been_cut = was_answered && began.elapsed() < HANDSHAKE_RETRIES_FOR;
+        if began.elapsed() >= patience && !may_have_been_cut {
             let cause = &state.last_break;
             let reason = match (is_new, was_answered, address.protocol) {
                 (false, ..) => format!("the link to the RTI at {address} was cut, and for {patience:?} after: {cause}"),

@@ -1,11 +1,13 @@
 //! Internal to Tutti: what its tests share.
 
 mod process;
+mod proxy;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub use process::{Process, Rti};
+pub use proxy::{Proxy, next_random};
 
 /// The root of the checkout.
 pub fn project_root() -> PathBuf {

@@ -31,6 +31,11 @@ impl Process {
         self.child.id()
     }
 
+    /// Whether it has ended.
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().expect("the process is ours").is_some()
+    }
+
     /// Waits for the next line that contains `text`.
     pub fn wait_for_line(&mut self, text: &str) -> String {
         let deadline = Instant::now() + PATIENCE;
@@ -92,14 +97,20 @@ pub struct Rti {
     pub grpc: String,
     /// `HOST:PORT` of its Federate Protocol service.
     pub fedpro: String,
+    /// `HOST:PORT` of its console.
+    pub http: String,
 }
 
 impl Rti {
     /// Starts `executable serve` with further `arguments`, and waits until it listens.
     pub fn serve(executable: impl AsRef<OsStr>, arguments: &[&str]) -> Self {
-        let mut command = Command::new(executable);
+        Self::serve_with(Command::new(executable), arguments)
+    }
+
+    /// As [`Self::serve`], with a command that runs the executable.
+    pub fn serve_with(mut command: Command, arguments: &[&str]) -> Self {
         command.arg("serve").args(arguments);
-        for port in ["--grpc", "--fedpro"].into_iter().filter(|port| !arguments.contains(port)) {
+        for port in ["--grpc", "--fedpro", "--http"].into_iter().filter(|port| !arguments.contains(port)) {
             command.args([port, "127.0.0.1:0"]);
         }
         let mut process = Process::start(&mut command);
@@ -108,6 +119,6 @@ impl Rti {
             let found = line.split_whitespace().find_map(|word| word.strip_prefix(key));
             found.unwrap_or_else(|| panic!("no {key} in {line:?}")).to_owned()
         };
-        Self { grpc: address("grpc="), fedpro: address("fedpro="), process }
+        Self { grpc: address("grpc="), fedpro: address("fedpro="), http: address("http="), process }
     }
 }

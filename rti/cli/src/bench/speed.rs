@@ -65,7 +65,8 @@ struct Measured {
     /// Of its rounds: steps, waits for the token, or round trips.
     median: Option<Duration>,
     p99: Option<Duration>,
-    frames: u64,
+    /// Sent and received.
+    frames: [u64; 2],
 }
 
 pub(super) fn run(workload: Workload, options: &Options) -> Result<(), Failure> {
@@ -111,7 +112,8 @@ pub(super) fn run(workload: Workload, options: &Options) -> Result<(), Failure> 
         "per_second": per_second,
         "median_us": microseconds(measured[0].median),
         "p99_us": microseconds(measured[0].p99),
-        "frames_sent_by_first": measured[0].frames,
+        "frames_sent_by_first": measured[0].frames[0],
+        "frames_received_by_first": measured[0].frames[1],
     });
     super::report(&result, options.json);
     Ok(())
@@ -191,10 +193,11 @@ fn take_part(mut peer: Peer, job: &Job) -> Result<(), Failure> {
         peer.use_time()?;
     }
     arrive("ready")?;
-    let (started, frames_before) = (SystemTime::now(), peer.rti.frames_sent());
+    let (started, frames_before) = (SystemTime::now(), [peer.rti.frames_sent(), peer.rti.frames_received()]);
     let mut rounds = Rounds { last: Instant::now(), taken: Vec::new() };
     let expected = work(&mut peer, &send, job, &mut rounds)?;
-    let (finished, frames) = (SystemTime::now(), peer.rti.frames_sent() - frames_before);
+    let finished = SystemTime::now();
+    let frames = [peer.rti.frames_sent() - frames_before[0], peer.rti.frames_received() - frames_before[1]];
     rounds.taken.sort_unstable();
     let percentile = |percent: usize| rounds.taken.get(rounds.taken.len() * percent / 100).copied();
     arrive(&serde_json::to_string(&Measured {

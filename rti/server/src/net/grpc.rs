@@ -179,6 +179,7 @@ fn take_frame(
             return Ok(Some(slow));
         }
     }
+    header.asides.into_iter().for_each(|aside| hub.inquire(attachment.session, aside));
     if header.closing.is_some() {
         hub.close(attachment.session, &Ending::Asked);
     }
@@ -227,6 +228,7 @@ pub(crate) fn write_frame(
         // Not while the response to a failed call may be still to come, as the federate needs the call to name it.
         received: session.received.filter(|_| cursor.sent == session.latest()).unwrap_or(0),
         credit,
+        asides: Vec::new(),
         closing: ending.map(|ending| match ending {
             Ending::Asked => "the session was closed".into(),
             Ending::Imposed(reason) => (*reason).into(),

@@ -45,7 +45,7 @@ impl Store {
             Some(recovered) => recovered,
             None => (1, Machine::new(limits.clone())),
         };
-        // SETLIMITS
+        machine.rti.set_limits(limits);
         machine.take_checksum();
         if let count @ 1.. = machine.sessions().count() {
             tracing::info!("recovered {count} sessions, which may now resume");

@@ -43,13 +43,13 @@ pub(super) enum Fault {
 pub(super) fn take<'a>(rest: &mut &'a [u8]) -> Result<&'a [u8], Fault> {
     let (header, after) = rest.split_first_chunk::<HEADER_BYTES>().ok_or(Fault::Torn)?;
     let number = |bytes: &[u8]| bytes.iter().rev().fold(0, |number, byte| number << 8 | u64::from(*byte));
-    if number(&header[12..]) != crc32fast::hash(&header[..12]).into() {
+    if number(&header[12..]) != u64::from(crc32fast::hash(&header[..12])) {
         // After a power cut a file can be longer than what reached the disk, and the rest reads as zeros.
         return Err(if rest.iter().all(|byte| *byte == 0) { Fault::Torn } else { Fault::Damaged });
     }
     let length = usize::try_from(number(&header[..8])).map_err(|_| Fault::Damaged)?;
     let (payload, after) = after.split_at_checked(length).ok_or(Fault::Torn)?;
-    if number(&header[8..12]) != crc32fast::hash(payload).into() {
+    if number(&header[8..12]) != u64::from(crc32fast::hash(payload)) {
         return Err(Fault::Damaged);
     }
     *rest = after;
