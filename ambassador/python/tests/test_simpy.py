@@ -2,6 +2,8 @@
 
 import itertools
 import random
+import re
+from concurrent.futures import wait
 from dataclasses import dataclass
 
 import pytest
@@ -255,3 +257,59 @@ def test_a_linked_queue_must_be_opened(server, tmp_path):
     for running in start_split(couple, server, federation_file(tmp_path, one_link()), models).values():
         with pytest.raises(CouplingError, match="feeds the queue `in`, which the model has not opened"):
             running.result()
+
+
+def test_a_clock_that_is_ahead_of_an_arrival_is_refused(server, tmp_path):
+    def couple_late(file, name, **options):
+        return Coupling(simpy.Environment(initial_time=10 if name == "b" else 0), file, name, **options)
+
+    models = {"a": sender((5, "x")), "b": collector()}
+    running = start_split(couple_late, server, federation_file(tmp_path, one_link()), models)
+    with pytest.raises(CouplingError, match="the model's clock is at 10 already"):
+        running["b"].result()
+    wait(running.values())
+
+
+def test_a_record_is_written_in_parts_and_its_changes_are_heard(server, tmp_path):
+    def write(site, log):
+        limits = site.variable("limits")
+        site.env.timeout(1).callbacks.append(lambda _: limits.set(9, part="speed.1"))
+        site.env.timeout(2).callbacks.append(lambda _: limits.set("off", part="mode"))
+        with pytest.raises(CouplingError, match="not in the `reads`"):
+            log.append(limits.value)
+
+    def watch(env, log, limits):
+        while True:
+            value = yield limits.changed()
+            log.append((env.now, value))
+
+    wiring = """
+        variables.limits = { speed = [1, 2], mode = "on" }
+        federates.a = { external = true, sets = ["limits"] }
+        federates.b = { external = true, reads = ["limits"] }
+    """
+    models = {"a": write, "b": lambda site, log: site.env.process(watch(site.env, log, site.variable("limits")))}
+    heard = run_split(couple, server, federation_file(tmp_path, wiring), models)["b"]
+    assert heard == [(1, {"speed": [1, 9], "mode": "on"}), (2, {"speed": [1, 9], "mode": "off"})]
+
+
+def test_what_a_model_records_reaches_the_trace_and_the_report(server, tmp_path, capsys):
+    def machine(site, queue):
+        part = yield queue.get()
+        site.record("lathe", "start", part)
+        yield site.env.timeout(25)
+        site.record("lathe", "end", part)
+        site.record("done", "exit", part)
+        site.set_state("lathe", "paused")
+
+    def traced(*arguments, **options):
+        return couple(*arguments, trace=tmp_path / "trace.csv", **options)
+
+    models = {
+        "a": sender((5, {"name": "nut"})),
+        "b": lambda site, log: site.env.process(machine(site, site.queue("in"))),
+    }
+    run_split(traced, server, federation_file(tmp_path, one_link()), models)
+    rows = ["5,b,in,enter,nut", "5,b,lathe,start,nut", "30,b,lathe,end,nut", "30,b,done,exit,nut"]
+    assert sorted((tmp_path / "trace.csv").read_text().splitlines()[1:]) == sorted(rows)
+    assert re.search(r"b\.lathe +1 +25\D.* 70\D", capsys.readouterr().out)

@@ -30,6 +30,12 @@ def _nothing(*_: object) -> None:
     pass
 
 
+def _refuse_past(time: float, now: float) -> None:
+    """Fails if a package's clock is past `time`, as when it does not start at zero."""
+    if time < now:
+        raise CouplingError(f"the federation is at {time}, but the model's clock is at {now} already")
+
+
 class Package(Protocol):
     """What a simulation package must be able to do."""
 

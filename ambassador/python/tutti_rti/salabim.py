@@ -58,7 +58,8 @@ class _Package:
         self.look_around()
 
     def advance(self, time: float) -> None:
-        self.env._now = max(self.env._now, time)
+        coupling._refuse_past(time, self.env._now)
+        self.env._now = time
         self.env._current_component = self.env.main()
         # What the federation does next is an event to those on standby.
         self.env._pendingstandbylist += self.env._standbylist
@@ -149,7 +150,7 @@ class Resource(sim.Resource):
         line = self.requesters()
         self._asked = {who: place for who, place in self._asked.items() if _place(who, line) is place}
         for who in list(line):
-            if who not in self._asked and not who.isinterrupted():
+            if who not in self._asked:
                 if dict(who._requests) != {self: 1}:
                     raise CouplingError(
                         f"{who.name()} must ask for one unit of `{self.name()}`, and for nothing with it"
@@ -161,8 +162,6 @@ class Resource(sim.Resource):
     def _grant(self, who: sim.Component, place: object) -> None:
         self._held += 1
         if _place(who, self.requesters()) is place:
-            # One that is interrupted lets the unit pass, and asks again when it resumes.
-            del self._asked[who]
             self._capacity = self._shared.units
             who._tryrequest()
             self._capacity = 0

@@ -35,6 +35,7 @@ class _Package:
         self.env.step()
 
     def advance(self, time: float) -> None:
+        coupling._refuse_past(time, self.env.now)
         # A timeout would land on now + (time - now), which need not be `time`. A clock that counts in ints stays so.
         if time > self.env.now:
             self.env._now = int(time) if isinstance(self.env.now, int) and time.is_integer() else time

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from tutti_rti.enums import AdditionalSettingsResultCode, OrderType, RestoreStatus, SaveStatus
 
@@ -181,6 +181,17 @@ class Credentials(NamedTuple):
 
     credentials_type: str
     data: bytes
+
+    @classmethod
+    def password(cls, password: str) -> Self:
+        """The standard's `HLAplainTextPassword`."""
+        units = password.encode("utf-16-be")
+        return cls("HLAplainTextPassword", (len(units) // 2).to_bytes(4) + units)
+
+    @classmethod
+    def bearer_token(cls, token: str) -> Self:
+        """A bearer token."""
+        return cls("TuttiBearerToken", token.encode())
 
     def __repr__(self) -> str:
         return f"Credentials({self.credentials_type!r}, ...)"
