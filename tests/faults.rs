@@ -1,25 +1,13 @@
 //! Real processes that are cut off, killed and stopped.
 #![cfg(unix)]
 
-use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
 use tutti_ambassador::*;
-use tutti_testkit::{Process, Proxy, Rti, next_random, shared};
+use tutti_testkit::{Process, Proxy, Rti, next_random, shared, trace_rows};
 
 const RTI: &str = env!("CARGO_BIN_EXE_rti");
-
-/// The compared rows of a trace, in a fixed order.
-fn rows(trace: &Path) -> Vec<(u64, String)> {
-    let text = std::fs::read_to_string(trace).unwrap();
-    let cells = text.lines().skip(1).map(|line| line.split(',').take(5).collect::<Vec<_>>());
-    let compared = cells.filter(|cells| ["start", "end", "exit"].contains(&cells[3]));
-    let mut rows: Vec<_> =
-        compared.map(|cells| (cells[0].parse::<f64>().unwrap().to_bits(), cells[1..].join(","))).collect();
-    rows.sort();
-    rows
-}
 
 /// Runs the bounded plant through `proxy`, lets `disturb` loose on it, and checks its trace.
 fn plant_is_exact(proxy: &Proxy, disturb: impl FnOnce(&mut Process)) {
@@ -32,7 +20,7 @@ fn plant_is_exact(proxy: &Proxy, disturb: impl FnOnce(&mut Process)) {
     disturb(&mut run);
     let (status, output) = run.finish();
     assert!(status.success(), "{output}");
-    assert!(rows(&trace) == rows(&plant.join("expected.csv")), "the trace differs");
+    assert!(trace_rows(&trace) == trace_rows(&plant.join("expected.csv")), "the trace differs");
 }
 
 #[test]

@@ -37,6 +37,7 @@ macro_rules! define_calls {
 
         impl Call {
             /// Its row in the table.
+            #[inline]
             pub fn service(&self) -> &'static Service {
                 &SERVICES[match self { $(Self::$name { .. } => Row::$name,)* } as usize]
             }

@@ -97,6 +97,7 @@ struct Shared {
 
 impl SharedCallback {
     /// Its envelope.
+    #[inline]
     pub fn envelope(&self) -> &[u8] {
         self.0.envelope.get_or_init(|| {
             let mut envelope = Vec::with_capacity(160);
@@ -107,6 +108,7 @@ impl SharedCallback {
 }
 
 impl From<Callback> for SharedCallback {
+    #[inline]
     fn from(callback: Callback) -> Self {
         Self(Arc::new(Shared { callback, envelope: OnceLock::new() }))
     }
@@ -115,6 +117,7 @@ impl From<Callback> for SharedCallback {
 impl Deref for SharedCallback {
     type Target = Callback;
 
+    #[inline]
     fn deref(&self) -> &Callback {
         &self.0.callback
     }

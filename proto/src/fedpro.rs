@@ -53,11 +53,13 @@ pub struct Header {
 
 impl Header {
     /// The size that the frame at the start of `bytes` claims, once that much of it is there.
+    #[inline]
     pub fn frame_size(bytes: &[u8]) -> Option<usize> {
         word(bytes, 0).map(|size| size as usize)
     }
 
     /// The header of a whole frame.
+    #[inline]
     pub fn read(frame: &[u8]) -> Option<Self> {
         let session = u64::from(word(frame, 2)?) << 32 | u64::from(word(frame, 3)?);
         Some(Self { sequence: word(frame, 1)?, session, last_received: word(frame, 4)?, kind: word(frame, 5)? })
@@ -87,11 +89,13 @@ pub fn word(bytes: &[u8], index: usize) -> Option<u32> {
 }
 
 /// The sequence number of the frame that a count, which never wraps, stands for.
+#[inline]
 pub fn sequence_of(count: u64) -> u32 {
     (count % u64::from(NO_SEQUENCE)) as u32
 }
 
 /// The latest count, up to `latest`, that has this sequence number. It is 0 for "none" and for one not reached yet.
+#[inline]
 pub fn count_of(sequence: u32, latest: u64) -> u64 {
     let behind = sequence_of(latest).wrapping_sub(sequence) % NO_SEQUENCE;
     if sequence >= NO_SEQUENCE { 0 } else { latest.saturating_sub(behind.into()) }

@@ -9,6 +9,7 @@ pub const SESSION_PATH: &str = "/tutti.v1.Rti/Session";
 pub const VERSION: u32 = 1;
 
 const MESSAGES: u32 = 6;
+const ASIDES: u32 = 7;
 
 /// What a frame says besides its messages. It is the same in both directions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,6 +24,43 @@ pub struct Header {
     pub credit: u64,
     /// Why the session is over.
     pub closing: Option<String>,
+    /// What goes beside the numbered messages.
+    pub asides: Vec<Aside>,
+}
+
+/// An inquiry, its answer, or a notice from the RTI.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Aside {
+    /// The federate's number for an inquiry, which its answer repeats. A notice has 0.
+    pub number: u64,
+    /// What is asked or said.
+    pub content: Vec<u8>,
+    /// Whether the content is the reason why there is no answer.
+    pub is_refusal: bool,
+}
+
+impl Aside {
+    fn read(body: &[u8]) -> Result<Self, Exception> {
+        let mut aside = Self::default();
+        for field in fields(body) {
+            match field? {
+                (1, value) => aside.number = value.number()?,
+                (2, value) => aside.content = value.bytes()?.to_vec(),
+                (3, value) => aside.is_refusal = value.number()? != 0,
+                _ => {}
+            }
+        }
+        Ok(aside)
+    }
+
+    /// Appends it to a frame.
+    pub fn write(&self, out: &mut Vec<u8>) {
+        Writer::new(out).message(ASIDES, |writer| {
+            writer.number(1, self.number);
+            writer.bytes(2, &self.content);
+            writer.number(3, self.is_refusal.into());
+        });
+    }
 }
 
 impl Header {
@@ -45,6 +83,7 @@ impl Header {
                 (3, value) => header.received = value.number()?,
                 (4, value) => header.credit = value.number()?,
                 (5, closing) => header.closing = Some(String::from_utf8_lossy(closing.wrapped()?).into_owned()),
+                (ASIDES, aside) => header.asides.push(Aside::read(aside.bytes()?)?),
                 _ => {}
             }
         }
@@ -66,6 +105,7 @@ impl Header {
         if let Some(reason) = &self.closing {
             writer.message(5, |writer| writer.bytes(1, reason.as_bytes()));
         }
+        self.asides.iter().for_each(|aside| aside.write(out));
     }
 }
 
@@ -87,18 +127,21 @@ pub enum Message {
 }
 
 impl Message {
-    /// Appends it to a frame, with the envelope that `content` writes.
+    /// Appends it to a frame.
     #[inline]
-    pub fn write<'a>(self, writer: &mut Writer<'a>, content: impl FnOnce(&mut Writer<'a>)) {
-        writer.message(MESSAGES, |writer| {
-            let (field, detail, value) = match self {
-                Self::Call { quiet } => (1, 2, quiet.into()),
-                Self::Response { answers } => (3, 4, answers),
-                Self::Callback => (5, 0, 0),
-            };
-            writer.message(field, content);
-            writer.number(detail, value);
-        });
+    pub fn write(self, envelope: &[u8], frame: &mut Vec<u8>) {
+        let (field, value) = match self {
+            Self::Call { quiet } => (1, quiet.into()),
+            Self::Response { answers } => (3, answers),
+            Self::Callback => (5, 0),
+        };
+        let keyed_width = |number: u64| 2 + (number | 1).ilog2() as usize / 7;
+        let length =
+            keyed_width(envelope.len() as u64) + envelope.len() + if value == 0 { 0 } else { keyed_width(value) };
+        let mut writer = Writer::new(frame);
+        writer.begin_message(MESSAGES, length);
+        writer.bytes(field, envelope);
+        writer.number(field + 1, value);
     }
 
     #[inline]
@@ -121,6 +164,7 @@ impl Message {
 }
 
 /// The messages of a frame, each with its envelope.
+#[inline]
 pub fn messages(frame: &[u8]) -> impl Iterator<Item = Result<(Message, &[u8]), Exception>> {
     fields(frame).filter_map(|field| match field {
         Ok((MESSAGES, body)) => Some(body.bytes().and_then(Message::read)),

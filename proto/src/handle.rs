@@ -14,6 +14,7 @@ const BYTES_MAX: usize = 15;
 struct Raw([u64; 2]);
 
 impl Raw {
+    #[inline]
     const fn of(length: usize, number: u128) -> Self {
         Self([(length as u64) << 56 | (number >> 64) as u64, number as u64])
     }
@@ -40,10 +41,14 @@ impl Raw {
 
     #[inline]
     fn put(self, number: u32, writer: &mut Writer<'_>) {
-        match self.number().map(u32::to_be_bytes) {
-            Some([a, b, c, d]) => writer.bytes(number, &[0x0a, 4, a, b, c, d]),
-            None => self.with_bytes(|bytes| writer.message(number, |writer| writer.bytes(1, bytes))),
+        match self.number() {
+            Some(value) => writer.wrapped(number, value.to_be_bytes()),
+            None => self.put_any(number, writer),
         }
+    }
+
+    fn put_any(self, number: u32, writer: &mut Writer<'_>) {
+        self.with_bytes(|bytes| writer.message(number, |writer| writer.bytes(1, bytes)));
     }
 }
 
@@ -93,6 +98,7 @@ macro_rules! handles {
 
             /// The four-byte handle with this number, which is the form that Tutti gives out.
             #[doc(hidden)]
+            #[inline]
             pub const fn from_number(number: u32) -> Self {
                 Self(Raw::of(4, number as u128))
             }

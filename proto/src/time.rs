@@ -53,6 +53,7 @@ macro_rules! quantity {
 
         impl $name {
             /// Its value, rounded if it is an integer beyond 2⁵³.
+            #[inline]
             pub fn to_f64(self) -> f64 {
                 match self {
                     Self::Float(float) => float,
@@ -61,6 +62,7 @@ macro_rules! quantity {
             }
 
             /// Its exact equal of the given kind, if there is one.
+            #[inline]
             pub fn to_kind(self, kind: TimeKind) -> Option<Self> {
                 let converted = match (self, kind) {
                     (Self::Float(float), TimeKind::Integer) => Self::Integer(float as i64),
@@ -114,6 +116,7 @@ macro_rules! quantity {
         }
 
         impl PartialOrd for $name {
+            #[inline]
             fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
                 Some(self.cmp(other))
             }
@@ -147,7 +150,7 @@ macro_rules! quantity {
             fn put(&self, number: u32, writer: &mut Writer<'_>) {
                 let exact = writer.time_kind.map_or(Some(*self), |kind| self.to_kind(kind));
                 writer.inexact_time |= exact.is_none();
-                writer.message(number, |writer| writer.bytes(1, &exact.unwrap_or(*self).to_bytes()));
+                writer.wrapped(number, exact.unwrap_or(*self).to_bytes());
             }
 
             fn merge(&mut self, value: Value<'_>, context: &Context<'_>) -> Result<(), Exception> {

@@ -3,7 +3,6 @@
 use bytes::{Bytes, BytesMut};
 use tutti_proto::Exception;
 use tutti_proto::grpc::{self, Header, Message};
-use tutti_proto::wire::Writer;
 
 use super::ledger::{Kind, Ledger, is_exception};
 use super::{Broken, Framing, http2};
@@ -51,9 +50,7 @@ fn write_frame(ledger: &mut Ledger, frame: &mut Vec<u8>) {
             header.first = message.number;
         }
         match message.kind {
-            Kind::Call { quiet, .. } => {
-                Message::Call { quiet }.write(&mut Writer::new(frame), |call| call.raw(envelope))
-            }
+            Kind::Call { quiet, .. } => Message::Call { quiet }.write(envelope, frame),
             _ => header.closing = Some(String::new()),
         }
     }

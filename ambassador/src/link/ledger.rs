@@ -8,6 +8,8 @@ use tutti_proto::{Bytes, Call, Callback, Exception, ExceptionKind, Form, JoinRes
 use super::asides::Asides;
 use crate::address::Protocol;
 
+/// How an envelope starts that holds an exception, if a response's, or `connectionLost`, if a callback's.
+const FIELD_1: u8 = 0x0a;
 /// Pipelined messages leave once they come to this much.
 const BATCH_BYTES: usize = 32 << 10;
 /// The RTI is told what has been taken from the inbox at least this often, as it slows senders by that.
@@ -267,7 +269,7 @@ impl Ledger {
     }
 
     pub fn deliver(&mut self, number: u64, envelope: Bytes) {
-        if let Ok((1, _)) = open_envelope(&envelope)
+        if envelope.first() == Some(&FIELD_1)
             && let Ok(Callback::ConnectionLost { fault_description }) = Callback::decode(&envelope, self.time_kind)
         {
             return self.end(fault_description);
@@ -319,7 +321,6 @@ impl Ledger {
     }
 }
 
-/// Whether a response's envelope holds an exception, which is its field 1.
 pub(super) fn is_exception(envelope: &[u8]) -> bool {
-    envelope.first() == Some(&0x0a)
+    envelope.first() == Some(&FIELD_1)
 }

@@ -112,10 +112,7 @@ impl Line {
     /// Reads once, and says whether anything came.
     pub fn read(&mut self, ledger: &mut Ledger) -> Result<bool, Broken> {
         match (&*self.socket).read(&mut self.scratch) {
-            Ok(0) if self.tls.as_deref().is_some_and(Tls::is_handshaking) => {
-                Err("it closed the connection during the TLS handshake, and may not speak TLS".into())
-            }
-            Ok(0) => Err("it closed the connection".into()),
+            Ok(0) => Err(self.explain("it closed the connection")),
             Ok(count) => {
                 if let Err(cause) = self.take(count, ledger.session == 0) {
                     // Trying again would not help a new session, so it does not wait for the RTI.
@@ -127,7 +124,14 @@ impl Line {
                 self.framing.read(&mut self.input, ledger).map(|()| true)
             }
             Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => Ok(false),
-            Err(error) => Err(error.to_string()),
+            Err(error) => Err(self.explain(&error.to_string())),
+        }
+    }
+
+    fn explain(&self, end: &str) -> Broken {
+        match self.tls.as_deref().is_some_and(Tls::is_handshaking) {
+            true => format!("{end} during the handshake, so it may not speak TLS"),
+            false => end.into(),
         }
     }
 

@@ -68,6 +68,7 @@ macro_rules! write_fields {
 }
 
 /// The one length-delimited field of a call's, response's or callback's envelope: its number and content.
+#[inline]
 pub fn open_envelope(envelope: &[u8]) -> Result<(u32, &[u8]), Exception> {
     let mut members = fields(envelope);
     match (members.next().transpose()?, members.next()) {

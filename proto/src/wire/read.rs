@@ -48,6 +48,13 @@ impl<'a> Value<'a> {
     /// The bytes in field 1 of the message that it must be, which is how handles and times are wrapped.
     #[inline]
     pub fn wrapped(self) -> Result<&'a [u8], Exception> {
+        match self {
+            Self::Delimited([0x0a, length @ ..0x80, data @ ..]) if usize::from(*length) == data.len() => Ok(data),
+            _ => self.wrapped_in_any_way(),
+        }
+    }
+
+    fn wrapped_in_any_way(self) -> Result<&'a [u8], Exception> {
         let mut data: &[u8] = &[];
         for field in fields(self.bytes()?) {
             if let (1, value) = field? {
@@ -67,14 +74,17 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     /// For a message within `source`, in a federation whose times are of `time_kind`.
+    #[inline]
     pub fn new(source: &'a Bytes, time_kind: TimeKind) -> Self {
         Self { source, time_kind, entries: Cell::new(0) }
     }
 
+    #[inline]
     pub(crate) fn share(&self, part: &[u8]) -> Bytes {
         self.source.slice_ref(part)
     }
 
+    #[inline]
     pub(crate) fn count_entry(&self) -> Result<(), Exception> {
         self.entries.set(self.entries.get() + 1);
         if self.entries.get() > ENTRIES_MAX {
@@ -86,19 +96,33 @@ impl<'a> Context<'a> {
 
 /// The fields of a message, as numbers and values. It ends after the first error.
 #[inline]
-pub fn fields(mut message: &[u8]) -> impl Iterator<Item = Result<(u32, Value<'_>), Exception>> {
-    std::iter::from_fn(move || {
-        if message.is_empty() {
-            return None;
-        }
-        Some(take_field(&mut message).ok_or_else(|| {
-            message = &[];
-            malformed("a field is cut short or of no known kind")
-        }))
-    })
+pub fn fields(message: &[u8]) -> impl Iterator<Item = Result<(u32, Value<'_>), Exception>> {
+    Fields(message)
 }
 
-#[inline]
+struct Fields<'a>(&'a [u8]);
+
+impl<'a> Iterator for Fields<'a> {
+    type Item = Result<(u32, Value<'a>), Exception>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        match *self.0 {
+            [] => None,
+            // Nearly every field is a short one with a small number.
+            [key @ 8..0x80, length @ ..0x80, ref rest @ ..] if key & 7 == 2 && usize::from(length) <= rest.len() => {
+                let (content, rest) = rest.split_at(length.into());
+                self.0 = rest;
+                Some(Ok((u32::from(key >> 3), Value::Delimited(content))))
+            }
+            _ => Some(take_field(&mut self.0).ok_or_else(|| {
+                self.0 = &[];
+                malformed("a field is cut short or of no known kind")
+            })),
+        }
+    }
+}
+
 fn take_field<'a>(rest: &mut &'a [u8]) -> Option<(u32, Value<'a>)> {
     let key = take_varint(rest)?;
     let value = match key & 7 {

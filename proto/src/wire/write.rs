@@ -11,16 +11,19 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// Writes each time as the kind that it is.
+    #[inline]
     pub fn new(out: &'a mut Vec<u8>) -> Self {
         Self { out, time_kind: None, inexact_time: false }
     }
 
     /// Converts each time to `time_kind`.
+    #[inline]
     pub fn converting(out: &'a mut Vec<u8>, time_kind: TimeKind) -> Self {
         Self { out, time_kind: Some(time_kind), inexact_time: false }
     }
 
     /// Whether a time had no exact equal in the kind asked for, so that the message must not be sent.
+    #[inline]
     pub fn met_inexact_time(&self) -> bool {
         self.inexact_time
     }
@@ -43,15 +46,23 @@ impl<'a> Writer<'a> {
     /// Writes a length-delimited field, even an empty one.
     #[inline]
     pub fn bytes(&mut self, number: u32, bytes: &[u8]) {
-        self.varint(u64::from(number) << 3 | 2);
-        self.varint(bytes.len() as u64);
+        self.begin_message(number, bytes.len());
         self.out.extend_from_slice(bytes);
     }
 
-    /// Appends fields that are already encoded.
+    /// Writes a message whose only field is these few bytes, as handles and times are.
     #[inline]
-    pub fn raw(&mut self, encoded: &[u8]) {
-        self.out.extend_from_slice(encoded);
+    pub(crate) fn wrapped<const N: usize>(&mut self, number: u32, data: [u8; N]) {
+        self.varint(u64::from(number) << 3 | 2);
+        self.out.extend_from_slice(&[N as u8 + 2, 0x0a, N as u8]);
+        self.out.extend_from_slice(&data);
+    }
+
+    /// Starts a message whose content will be `length` bytes, which spares moving a long one.
+    #[inline]
+    pub(crate) fn begin_message(&mut self, number: u32, length: usize) {
+        self.varint(u64::from(number) << 3 | 2);
+        self.varint(length as u64);
     }
 
     /// Writes a message, even an empty one: C++ clients take a missing message for an error.

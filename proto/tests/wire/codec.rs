@@ -31,7 +31,7 @@ fn values_survive_at_each_width_of_length() {
         let mut frame = Vec::new();
         let mut envelope = Vec::new();
         callback.encode(&mut envelope);
-        grpc::Message::Callback.write(&mut Writer::new(&mut frame), |writer| writer.raw(&envelope));
+        grpc::Message::Callback.write(&envelope, &mut frame);
         let independent = DynamicMessage::decode(message("RtiFrame"), &frame[..]).unwrap();
         assert_eq!(independent.unknown_fields().count(), 0);
         assert_eq!(grpc::messages(&frame).next(), Some(Ok((grpc::Message::Callback, &envelope[..]))));
@@ -41,11 +41,18 @@ fn values_survive_at_each_width_of_length() {
 
 #[test]
 fn a_frame_header_is_what_the_proto_file_says() {
-    let header =
-        grpc::Header { opening: Some((1, u64::MAX)), first: 2, received: 3, credit: 4, closing: Some("why".into()) };
+    let asides = vec![grpc::Aside { number: 5, content: b"no".to_vec(), is_refusal: true }];
+    let header = grpc::Header {
+        opening: Some((1, u64::MAX)),
+        first: 2,
+        received: 3,
+        credit: 4,
+        closing: Some("why".into()),
+        asides,
+    };
     let mut frame = Vec::new();
     header.write(&mut frame);
-    grpc::Message::Response { answers: 9 }.write(&mut Writer::new(&mut frame), |writer| writer.message(6, |_| {}));
+    grpc::Message::Response { answers: 9 }.write(&[0x32, 0], &mut frame);
     let independent = DynamicMessage::decode(message("RtiFrame"), &frame[..]).unwrap();
     let numbers = ["first", "received", "credit"].map(|name| independent.get_field_by_name(name).unwrap().as_u64());
     assert_eq!(numbers, [Some(2), Some(3), Some(4)]);
@@ -75,7 +82,7 @@ fn an_unknown_enumerator_earns_its_own_exception() {
 fn a_list_cannot_claim_memory_without_bound() {
     let mut envelope = Vec::new();
     Writer::new(&mut envelope)
-        .message(110, |writer| writer.message(1, |list| list.raw(&[0x0a, 0].repeat((1 << 20) + 1))));
+        .message(110, |writer| writer.message(1, |list| (0..=1 << 20).for_each(|_| list.bytes(1, &[]))));
     assert!(Call::decode(&envelope.into(), TimeKind::Float).unwrap_err().details.contains("list entries"));
 }
 

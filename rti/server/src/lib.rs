@@ -3,7 +3,12 @@
 //! Start with [`Server`].
 
 mod access;
+#[doc(hidden)]
+pub mod admin;
+mod console;
 mod error;
+#[doc(hidden)]
+pub mod fuzzing;
 mod hub;
 mod machine;
 mod net;

@@ -11,7 +11,6 @@ use tonic::codegen::{BoxFuture, Service, http};
 use tonic::server::{NamedService, StreamingService};
 use tonic::{Code, Request, Response, Status, Streaming};
 use tutti_proto::grpc::{self, Header, Message};
-use tutti_proto::wire::Writer;
 
 use super::grpc_gate::{Caller, Wary, standard_services};
 use super::{BATCH_BYTES, Hold, Listener, run_slow};
@@ -20,6 +19,8 @@ use crate::machine::{Framing, Outgoing, Session};
 
 /// A federate needs one. The rest are for proxies that put several on one connection.
 const STREAMS_MAX: u32 = 256;
+/// About what a frame takes besides its messages.
+const HEADER_BYTES: usize = 64;
 /// HTTP/2's own flow control is kept out of the way of credit.
 const WINDOW_BYTES: u32 = 8 << 20;
 
@@ -204,6 +205,7 @@ pub(crate) fn write_frame(
 ) {
     cursor.sent = cursor.sent.max(session.acknowledged);
     let first = cursor.sent + 1;
+    out.reserve(session.outbox_bytes.min(BATCH_BYTES) + HEADER_BYTES);
     let mut response = Vec::new();
     for (number, message) in session.after(cursor.sent) {
         // An opening goes alone, so that the federate has it however soon a poor link breaks again.
@@ -220,7 +222,7 @@ pub(crate) fn write_frame(
             }
             Outgoing::Control { .. } => continue,
         };
-        kind.write(&mut Writer::new(out), |writer| writer.raw(envelope));
+        kind.write(envelope, out);
     }
     Header {
         opening: std::mem::take(&mut cursor.is_opening).then_some((grpc::VERSION, session.key)),
