@@ -14,6 +14,8 @@ const FIELD_1: u8 = 0x0a;
 const BATCH_BYTES: usize = 32 << 10;
 /// The RTI is told what has been taken from the inbox at least this often, as it slows senders by that.
 const ACKNOWLEDGE_BYTES: usize = 128 << 10;
+/// Beyond this, callbacks that wait for the federate count against its senders.
+const INBOX_BYTES: usize = 256 << 10;
 /// The Federate Protocol has no credit, so a sender there waits once this much is unanswered.
 const UNANSWERED_BYTES_MAX: usize = 1 << 20;
 
@@ -73,7 +75,7 @@ pub(super) struct Ledger {
     /// The number of the last message from the RTI.
     pub received: u64,
     inbox: VecDeque<Incoming>,
-    pub inbox_bytes: usize,
+    inbox_bytes: usize,
     unacknowledged_bytes: usize,
     awaited: Vec<(u64, Option<Bytes>)>,
     failures: Option<Failures>,
@@ -278,6 +280,10 @@ impl Ledger {
         self.inbox.push_back(Incoming { number, envelope, time_kind: self.time_kind });
     }
 
+    pub fn is_inbox_full(&self) -> bool {
+        self.inbox_bytes >= INBOX_BYTES
+    }
+
     pub fn has_callback(&self) -> bool {
         !self.inbox.is_empty()
     }
@@ -292,14 +298,24 @@ impl Ledger {
         Some(Callback::decode(&envelope, time_kind))
     }
 
+    /// Has even a little be acknowledged by the next write, as the RTI's limits may be lower than ours.
+    pub fn owe_any_acknowledgement(&mut self) {
+        if self.unacknowledged_bytes > 0 {
+            self.unacknowledged_bytes = ACKNOWLEDGE_BYTES;
+        }
+    }
+
     pub fn owes_acknowledgement(&self) -> bool {
         self.unacknowledged_bytes >= ACKNOWLEDGE_BYTES
     }
 
-    /// The number to tell the RTI. It stops short of the inbox, so that a federate that reads its socket but leaves
+    /// The number to tell the RTI. It stops short of a full inbox, so that a federate that reads its socket but leaves
     /// its callbacks still slows its senders.
     pub fn dealt_with(&self) -> u64 {
-        self.inbox.front().map_or(self.received, |first| first.number.saturating_sub(1))
+        self.inbox
+            .front()
+            .filter(|_| self.is_inbox_full())
+            .map_or(self.received, |first| first.number.saturating_sub(1))
     }
 
     pub fn acknowledge(&mut self) -> u64 {

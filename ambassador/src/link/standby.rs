@@ -22,8 +22,6 @@ const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(20);
 /// A handshake that breaks off may only have met a poor link, so even the first is tried again for this long.
 const HANDSHAKE_RETRIES_FOR: Duration = Duration::from_secs(1);
 const REDIAL_PAUSE_MAX: Duration = Duration::from_millis(500);
-/// It reads no further ahead of the federate than this.
-const READ_AHEAD_BYTES: usize = 1 << 20;
 const STACK_BYTES: usize = 512 << 10;
 
 type Guard<'a> = MutexGuard<'a, State>;
@@ -86,8 +84,9 @@ fn stand_by(shared: &Shared) {
                 heartbeat = now;
                 state.ledger.push_heartbeat();
             }
-            while state.ledger.inbox_bytes < READ_AHEAD_BYTES && shared.read(&mut state) {}
+            while !state.ledger.is_inbox_full() && shared.read(&mut state) {}
             if state.buffered_since.is_none() {
+                state.ledger.owe_any_acknowledgement();
                 shared.write(&mut state);
             }
         }

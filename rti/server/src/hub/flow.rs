@@ -3,14 +3,16 @@
 //! Over gRPC a waiting sender gets no more credit. Over the Federate Protocol its socket is not read. A sender is
 //! never made to wait for a receiver that is itself waiting for that sender: it overdraws, up to the hard limit.
 
-use tutti_core::SessionId;
+use tutti_core::{SessionId, WallTime};
 use tutti_proto::{Exception, ExceptionKind};
 
-use super::Hub;
+use super::{Attachment, Ending, Hub};
 use crate::machine::Framing;
 
 /// How far ahead of the RTI a federate's sends may be.
 pub(super) const CREDIT_BYTES: u64 = 1 << 20;
+/// A backlog this small holds nobody, whatever the limit: the answer to an acknowledgement is itself a backlog.
+const DRAINED_BYTES: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -18,6 +20,8 @@ pub(super) struct Flow {
     congested: Vec<SessionId>,
     /// Those of them that it waits for.
     pub blockers: Vec<SessionId>,
+    /// When it began to wait for them.
+    pub since: WallTime,
     /// The credit that it has been told of.
     pub credit: u64,
 }
@@ -67,19 +71,37 @@ impl Hub {
         )))
     }
 
+    /// Ends a session that goes on calling and acknowledges nothing, since refusing it would only add to its answers.
+    pub(super) fn end_if_deaf(&mut self, source: Attachment) {
+        let limit = self.settings.limits.queued_bytes_max;
+        if self.session(source).is_some_and(|session| session.answer_bytes > limit) {
+            let reason = format!(
+                "it left more than {limit} bytes of answers (this RTI's queued_bytes_max) unacknowledged; \
+                 a federate must take its callbacks"
+            );
+            self.close(source.session, &Ending::Imposed(&reason));
+        }
+    }
+
     /// Decides afresh whom each slowed sender waits for, and releases those that wait for nobody.
     pub(super) fn review_flow(&mut self) {
+        let drained = DRAINED_BYTES.max(self.settings.limits.queued_bytes_slow / 2);
         for sender in self.slowed.clone() {
             let mut congested = std::mem::take(&mut self.links[sender.0 as usize].flow.congested);
-            congested.retain(|receiver| self.backlog(*receiver) > self.settings.limits.queued_bytes_slow / 2);
+            congested.retain(|receiver| self.backlog(*receiver) > drained);
             let may_wait_for = |receiver: &SessionId| !self.is_stuck_on(*receiver, sender, &mut Vec::new());
             let blockers: Vec<_> = congested.iter().copied().filter(may_wait_for).collect();
             if congested.is_empty() {
                 self.slowed.remove(&sender);
             }
             let link = &mut self.links[sender.0 as usize];
-            if blockers.is_empty() && !link.flow.blockers.is_empty() {
-                link.release();
+            match link.flow.blockers.first() {
+                None => link.flow.since = self.now,
+                Some(&blocker) if blockers.is_empty() => {
+                    self.machine.rti.note_slowed(sender, blocker, link.flow.since, self.now);
+                    link.release();
+                }
+                Some(_) => {}
             }
             (link.flow.congested, link.flow.blockers) = (congested, blockers);
         }

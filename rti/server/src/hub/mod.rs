@@ -6,6 +6,7 @@ mod events;
 mod flow;
 mod link;
 mod prepare;
+mod watching;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -20,6 +21,7 @@ pub(crate) use prepare::Slow;
 use tokio::sync::Notify;
 use tutti_core::{Parsed, Peer, SessionId, WallTime};
 use tutti_proto::{Call, Exception, Pace};
+pub(crate) use watching::Declined;
 
 use crate::machine::{CallInput, Decoded, Framing, Input, Machine, Session, Supplement};
 use crate::store::Store;
@@ -48,6 +50,7 @@ pub(crate) struct Hub {
     slowed: BTreeSet<SessionId>,
     /// The sessions that have not connected, oldest first, and when each must have.
     strangers: VecDeque<(WallTime, SessionId)>,
+    watching: watching::Watching,
     /// The clock is the system's at the start, and steady from then on.
     started: (Instant, WallTime),
     now: WallTime,
@@ -77,6 +80,7 @@ impl Hub {
             last_serial: 0,
             farewells: BTreeMap::new(),
             slowed: BTreeSet::new(),
+            watching: watching::Watching::default(),
             strangers: VecDeque::new(),
             started: (Instant::now(), now),
             now,
@@ -192,6 +196,7 @@ impl Hub {
     fn let_go(&mut self, session: SessionId, ending: Option<&Ending<'_>>) {
         let mut link = std::mem::take(&mut self.links[session.0 as usize]);
         self.slowed.remove(&session);
+        self.stop_watching(session);
         if let Some(state) = self.machine.session(session).filter(|_| link.serial != 0 && ending.is_some()) {
             link.write(state, ending, self.farewells.entry(link.serial).or_default());
         }
@@ -262,8 +267,11 @@ impl Hub {
 
     /// Follows up a batch of input, which came from `source` if from a socket.
     pub fn settle(&mut self, source: Option<Attachment>) {
+        source.into_iter().for_each(|source| self.end_if_deaf(source));
         while let Some(event) = self.machine.rti.poll_event() {
-            if let Err(error) = events::handle(event, self.store.as_mut()) {
+            if let Some(event) = self.watch(event)
+                && let Err(error) = events::handle(event, self.store.as_mut())
+            {
                 self.fail(error);
             }
         }

@@ -46,6 +46,10 @@ impl Outgoing {
         }
     }
 
+    fn answer_bytes(&self) -> usize {
+        if let Self::Callback(_) = self { 0 } else { self.bytes() }
+    }
+
     fn bytes(&self) -> usize {
         OVERHEAD_BYTES
             + match self {
@@ -73,6 +77,8 @@ pub(crate) struct Session {
     pub acknowledged: u64,
     outbox: VecDeque<Outgoing>,
     pub outbox_bytes: usize,
+    /// The part of those that answers the federate's own frames, which no flow control holds back.
+    pub answer_bytes: usize,
 }
 
 impl Session {
@@ -87,6 +93,7 @@ impl Session {
             acknowledged: 0,
             outbox: VecDeque::new(),
             outbox_bytes: 0,
+            answer_bytes: 0,
         }
     }
 
@@ -97,6 +104,7 @@ impl Session {
 
     pub fn push(&mut self, message: Outgoing) {
         self.outbox_bytes += message.bytes();
+        self.answer_bytes += message.answer_bytes();
         self.outbox.push_back(message);
     }
 
@@ -106,6 +114,7 @@ impl Session {
         {
             self.acknowledged += 1;
             self.outbox_bytes -= message.bytes();
+            self.answer_bytes -= message.answer_bytes();
         }
         if self.outbox.is_empty() {
             self.outbox.shrink_to(1024);

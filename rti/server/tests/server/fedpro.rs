@@ -140,6 +140,18 @@ fn a_bad_frame_ends_only_its_own_connection() {
 }
 
 #[test]
+fn a_client_that_acknowledges_nothing_is_ended_at_the_limit() {
+    let mut limits = Limits::default();
+    (limits.queued_bytes_slow, limits.queued_bytes_max) = (5_000, 10_000);
+    let server = Server::builder().limits(limits).start().unwrap();
+    let mut raw = Raw::open(&server);
+    raw.call(1, CONNECT, |_| {});
+    (2..200).for_each(|sequence| raw.send(sequence, kind::HEARTBEAT, &[], &[]));
+    let (_, last) = std::iter::from_fn(|| raw.read()).last().unwrap();
+    assert!(String::from_utf8_lossy(&last).contains("queued_bytes_max"));
+}
+
+#[test]
 fn a_call_that_makes_no_sense_is_answered_with_an_exception() {
     let server = Server::local().unwrap();
     let mut raw = Raw::open(&server);

@@ -118,6 +118,30 @@ fn past_the_hard_limit_the_sender_is_refused_and_both_are_named() {
 }
 
 #[test]
+fn a_federate_that_leaves_a_callback_can_call_without_end() {
+    with_limit(3 << 20, |_, join| {
+        let member = join("member");
+        member.rti.list_federation_executions().unwrap();
+        (0..60_000).for_each(|number| member.send(number, 4).unwrap());
+        member.rti.query_logical_time().unwrap();
+    });
+}
+
+#[test]
+fn a_limit_below_the_sdks_own_batches_only_slows_things() {
+    let mut limits = Limits::default();
+    limits.queued_bytes_slow = 1;
+    let server = Server::builder().limits(limits).start().unwrap();
+    for address in both_framings(&server) {
+        let [sender, receiver] = ["sender", "receiver"].map(|name| Member::join(&address, &address, name));
+        std::thread::scope(|scope| {
+            scope.spawn(|| (0..6).for_each(|number| sender.send(number, 300 << 10).unwrap()));
+            receiver.hear_all(0..6);
+        });
+    }
+}
+
+#[test]
 fn federates_that_flood_each_other_do_not_deadlock() {
     with_limit(64 << 20, |_, join| {
         let members = ["a", "b"].map(join);
