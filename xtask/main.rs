@@ -1,5 +1,6 @@
 //! Development tasks: `cargo xtask TASK`.
 
+mod console;
 mod fuzz;
 mod python;
 
@@ -45,6 +46,7 @@ fn lint() -> Outcome {
     run(cargo().args(["fmt", "--all", "--check"]))?;
     run(cargo().args(["fmt", "--manifest-path", "fuzz/Cargo.toml", "--check"]))?;
     run(cargo().args(["clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings"]))?;
+    console::lint()?;
     python::lint()
 }
 

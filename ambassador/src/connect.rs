@@ -15,12 +15,15 @@ use crate::{AsyncRtiAmbassador, RtiAmbassador, environment};
 const CONNECT_WITH_CONFIGURATION: u32 = 3;
 const CONNECT_WITH_CONFIGURATION_AND_CREDENTIALS: u32 = 4;
 
+type TakeNotice = dyn Fn(&str) + Send + Sync;
+
 #[derive(Clone)]
 pub(crate) struct Settings {
     pub tls: Option<TlsClient>,
     pub wait_for_rti: Duration,
     pub resume_for: Duration,
     pub timeout: Option<Duration>,
+    pub on_notice: Option<Arc<TakeNotice>>,
     pub interrupt: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
 
@@ -48,7 +51,14 @@ impl Connector {
     /// With `grpcs://` or `fedpros://` it speaks TLS.
     pub fn new(address: impl Into<String>) -> Self {
         let resume_for = Duration::from_secs(60);
-        let settings = Settings { tls: None, wait_for_rti: Duration::ZERO, resume_for, timeout: None, interrupt: None };
+        let settings = Settings {
+            tls: None,
+            wait_for_rti: Duration::ZERO,
+            resume_for,
+            timeout: None,
+            on_notice: None,
+            interrupt: None,
+        };
         Self {
             address: address.into(),
             configuration: RtiConfiguration::default(),
@@ -106,6 +116,13 @@ impl Connector {
     /// Has a blocking wait that hears nothing ask `is_interrupted` every 50 ms, and fail with `Interrupted` if so.
     pub fn interrupted_by(mut self, is_interrupted: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         self.settings.interrupt = Some(Arc::new(is_interrupted));
+        self
+    }
+
+    /// Takes the RTI's notices, of long waits and wiring mistakes, which otherwise go to standard error. `take` may be
+    /// called on any thread, and must not use the connection.
+    pub fn on_notice(mut self, take: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.settings.on_notice = Some(Arc::new(take));
         self
     }
 

@@ -3,6 +3,8 @@
 //! A federate says that it is ready by registering the point `ready:HANDLE:NAME` for everyone. Nobody achieves it, so it
 //! is announced to all who are there and to all who join later. The handle tells a federate from an earlier one of the
 //! same name. Nobody says anything until some federate waits.
+//!
+//! A federation that `rti run` opened has a start of its own, which a federate takes part in when it is ready.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -14,6 +16,7 @@ use super::classes::if_found;
 use super::member::Member;
 
 const PREFIX: &str = "ready:";
+const RUN_START: &str = "tutti-start";
 /// A wait that lasts this long is explained on standard error.
 const EXPLAIN_AFTER: Duration = Duration::from_secs(10);
 
@@ -24,6 +27,17 @@ pub(super) struct Barrier {
     /// Whether this federate has waited for anything, so that its declarations are made.
     is_running: bool,
     has_announced: bool,
+    run: Run,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Run {
+    #[default]
+    Unheard,
+    Announced,
+    Achieved,
+    /// It has started, or there is none.
+    Open,
 }
 
 impl Barrier {
@@ -36,6 +50,11 @@ impl Barrier {
         else {
             return false;
         };
+        if label == RUN_START {
+            let is_announced = matches!(callback, Callback::AnnounceSynchronizationPoint { .. });
+            self.run = if is_announced { Run::Announced } else { Run::Open };
+            return true;
+        }
         let Some((handle, name)) = label.strip_prefix(PREFIX).and_then(|rest| rest.split_once(':')) else {
             return false;
         };
@@ -55,7 +74,7 @@ impl Member {
             self.forget_those_gone().await?;
             self.announce().await?;
         }
-        self.barrier.is_running = true;
+        self.begin_running().await?;
         let deadline = self.deadline();
         let mut explain_at = Some(Instant::now() + EXPLAIN_AFTER).filter(|at| deadline.is_none_or(|end| *at < end));
         while !self.barrier.missing(&names).is_empty() {
@@ -64,7 +83,7 @@ impl Member {
             }
             let missing = self.barrier.missing(&names).join(", ");
             if explain_at.take().is_none() {
-                return Err(self.timed_out(&format!("for {missing} to be ready")));
+                return Err(self.timed_out(&format!("for {missing} to be ready")).await);
             }
             eprintln!("{} is still waiting for {missing} in the federation {}", self.name, self.federation);
         }
@@ -88,11 +107,28 @@ impl Member {
     /// A federate that advances or receives is ready too, though it waits for nobody.
     pub async fn begin_running(&mut self) -> Result<()> {
         self.barrier.is_running = true;
-        self.answer_waiters().await
+        if self.barrier.run == Run::Unheard {
+            // What a joiner is owed has come by now.
+            while self.barrier.run == Run::Unheard && self.hear(Some(Instant::now())).await? {}
+            if self.barrier.run == Run::Unheard {
+                self.barrier.run = Run::Open;
+            }
+        }
+        self.answer_waiters().await?;
+        while self.barrier.run != Run::Open {
+            if !self.hear(self.deadline()).await? {
+                return Err(self.timed_out("for the run to start").await);
+            }
+        }
+        Ok(())
     }
 
     pub async fn answer_waiters(&mut self) -> Result<()> {
-        let Barrier { ready, is_running, has_announced } = &self.barrier;
+        if self.barrier.is_running && self.barrier.run == Run::Announced {
+            self.barrier.run = Run::Achieved;
+            self.rti.synchronization_point_achieved(RUN_START, true).await?;
+        }
+        let Barrier { ready, is_running, has_announced, .. } = &self.barrier;
         if *is_running && !has_announced && !ready.is_empty() { self.announce().await } else { Ok(()) }
     }
 

@@ -62,8 +62,9 @@ impl Member {
         Instant::now().checked_add(self.timeout?)
     }
 
-    pub fn timed_out(&self, what: &str) -> Exception {
-        ExceptionKind::TimedOut.because(format!("{} waited {:?} {what}", self.name, self.timeout.unwrap_or_default()))
+    pub async fn timed_out(&self, what: &str) -> Exception {
+        let details = format!("{} waited {:?} {what}", self.name, self.timeout.unwrap_or_default());
+        self.rti.explained(ExceptionKind::TimedOut.because(details)).await
     }
 
     /// Deals with one callback, and says whether one came in time.
@@ -115,7 +116,7 @@ impl Member {
         loop {
             let known = self.inbox.len();
             if !self.hear(deadline).await? {
-                return Err(self.timed_out(what));
+                return Err(self.timed_out(what).await);
             }
             if self.inbox.len() > known
                 && let Some(callback) = self.inbox.pop_if(|callback| is_it(callback))

@@ -139,7 +139,7 @@ impl Member {
         while matches!(self.advance, Some((_, false))) {
             match self.hear(deadline).await {
                 Ok(true) => {}
-                Ok(false) => return Err(self.timed_out(&format!("in {request}; `rti why` tells who holds time"))),
+                Ok(false) => return Err(self.timed_out(&format!("in {request}")).await),
                 Err(exception) => {
                     self.advance.take_if(|_| request.is_refused_by(&exception));
                     return Err(exception);

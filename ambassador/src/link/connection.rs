@@ -245,7 +245,12 @@ impl Connection {
     }
 
     /// Puts a question to the RTI beside the calls, and waits for the answer.
-    pub async fn inquire(&self, waiting: Waiting, question: Vec<u8>, timeout: Option<Duration>) -> Result<Vec<u8>, Exception> {
+    pub async fn inquire(
+        &self,
+        waiting: Waiting,
+        question: Vec<u8>,
+        timeout: Option<Duration>,
+    ) -> Result<Vec<u8>, Exception> {
         if !self.has_extensions() {
             return Err(ExceptionKind::RTIinternalError.because("only Tutti's gRPC port can be asked this"));
         }
@@ -254,7 +259,9 @@ impl Connection {
         let answer = self.wait(waiting, timeout, |state| state.ledger.asides.take_answer(number)).await;
         self.shared.state.lock().ledger.asides.abandon(number);
         match answer?.ok_or_else(|| ExceptionKind::TimedOut.because("the RTI did not answer"))? {
-            answer if answer.is_refusal => Err(ExceptionKind::RTIinternalError.because(String::from_utf8_lossy(&answer.content))),
+            answer if answer.is_refusal => {
+                Err(ExceptionKind::RTIinternalError.because(String::from_utf8_lossy(&answer.content)))
+            }
             answer => Ok(answer.content),
         }
     }

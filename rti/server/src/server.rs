@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use tokio::runtime::{Handle, Runtime};
 use tokio::sync::Notify;
 
+use crate::console::Console;
 use crate::hub::{Hub, SharedHub};
 use crate::net::{Door, Listener, fedpro, grpc};
 use crate::{Builder, Error};
@@ -27,6 +28,7 @@ const FAREWELL_TIMEOUT: Duration = Duration::from_secs(1);
 pub struct Server {
     grpc: SocketAddr,
     fedpro: SocketAddr,
+    http: Option<SocketAddr>,
     is_tls: bool,
     runtime: Handle,
     stop: Arc<Notify>,
@@ -60,14 +62,18 @@ impl Server {
             let grpc = door.listen("grpc", &settings.grpc)?;
             let fedpro = door.listen("fedpro", &settings.fedpro)?;
             drop(entered);
+            let http = settings.http.clone();
             let hub = Arc::new(Mutex::new(Hub::new(settings, Arc::clone(&stopped))?));
-            let _ = started.send((grpc.address()?, fedpro.address()?, door.is_tls()));
+            let console = http.map(|address| Console::start(&door, &address, &hub)).transpose()?;
+            let http = console.as_ref().map(|console| console.address);
+            let _ = started.send((grpc.address()?, fedpro.address()?, http, door.is_tls()));
             serve(runtime, [grpc, fedpro], &hub, &stopped);
+            drop(console);
             hub.lock().finish()
         })?;
         match addresses.recv() {
-            Ok((grpc, fedpro, is_tls)) => {
-                Ok(Self { grpc, fedpro, is_tls, runtime: handle, stop, thread: Some(thread) })
+            Ok((grpc, fedpro, http, is_tls)) => {
+                Ok(Self { grpc, fedpro, http, is_tls, runtime: handle, stop, thread: Some(thread) })
             }
             Err(_) => Err(join(thread).expect_err("the thread ends without its addresses only on an error")),
         }
@@ -81,6 +87,11 @@ impl Server {
     /// What a federate connects to for the Federate Protocol: `fedpro://HOST:PORT`, or `fedpros://` with TLS.
     pub fn fedpro_address(&self) -> String {
         format!("{}://{}", if self.is_tls { "fedpros" } else { "fedpro" }, self.fedpro)
+    }
+
+    /// The console's URL, if it is served.
+    pub fn http_address(&self) -> Option<String> {
+        self.http.map(|address| format!("{}://{address}", if self.is_tls { "https" } else { "http" }))
     }
 
     /// From now on, Ctrl-C and a request to terminate stop the RTI in good order, and no longer end the process.
@@ -130,8 +141,10 @@ fn serve(runtime: Runtime, [grpc, fedpro]: [Listener; 2], hub: &SharedHub, stop:
         tokio::spawn(grpc::serve(grpc, Arc::clone(hub)));
         tokio::spawn(fedpro::serve(fedpro, Arc::clone(hub)));
         let timers = tokio::spawn(run_timers(Arc::clone(hub)));
+        let patrol = tokio::spawn(patrol(Arc::clone(hub)));
         stop.notified().await;
         timers.abort();
+        patrol.abort();
         hub.lock().hang_up();
         let told = async {
             while hub.lock().has_farewells() {
@@ -144,6 +157,13 @@ fn serve(runtime: Runtime, [grpc, fedpro]: [Listener; 2], hub: &SharedHub, stop:
         hub.lock().hang_up();
     });
     runtime.shutdown_background();
+}
+
+async fn patrol(hub: SharedHub) {
+    loop {
+        let rest = hub.lock().patrol();
+        tokio::time::sleep(rest).await;
+    }
 }
 
 async fn run_timers(hub: SharedHub) {

@@ -51,6 +51,10 @@ impl Default for Limits {
 pub struct Builder {
     pub(crate) grpc: String,
     pub(crate) fedpro: String,
+    pub(crate) http: Option<String>,
+    pub(crate) http_hosts: Vec<String>,
+    pub(crate) watch: bool,
+    pub(crate) explain_after: Duration,
     pub(crate) data: Option<PathBuf>,
     pub(crate) fsync: bool,
     pub(crate) fom_dir: Option<PathBuf>,
@@ -67,6 +71,10 @@ impl Builder {
         Self {
             grpc: "127.0.0.1:0".into(),
             fedpro: "127.0.0.1:0".into(),
+            http: None,
+            http_hosts: Vec::new(),
+            watch: false,
+            explain_after: Duration::from_secs(10),
             data: None,
             fsync: false,
             fom_dir: None,
@@ -88,6 +96,30 @@ impl Builder {
     /// Where to serve the Federate Protocol, as `HOST:PORT`. The default is a free port on loopback.
     pub fn fedpro(mut self, address: impl Into<String>) -> Self {
         self.fedpro = address.into();
+        self
+    }
+
+    /// Where to serve the console, `/metrics` and `/healthz`, as `HOST:PORT`. By default they are not served.
+    pub fn http(mut self, address: impl Into<String>) -> Self {
+        self.http = Some(address.into());
+        self
+    }
+
+    /// A further name by which browsers may reach the console without TLS. Addresses and `localhost` always do.
+    pub fn http_host(mut self, name: impl Into<String>) -> Self {
+        self.http_hosts.push(name.into());
+        self
+    }
+
+    /// Keeps the latest values and interactions for the console at all times, and not only while a page is open.
+    pub fn watch(mut self, always: bool) -> Self {
+        self.watch = always;
+        self
+    }
+
+    /// How long a wait lasts before the RTI says why, in its log and the federate's. The default is 10 s.
+    pub fn explain_after(mut self, patience: Duration) -> Self {
+        self.explain_after = patience;
         self
     }
 
@@ -116,7 +148,9 @@ impl Builder {
     }
 
     /// How much the RTI will hold.
-    pub fn limits(mut self, limits: Limits) -> Self {
+    pub fn limits(mut self, mut limits: Limits) -> Self {
+        // Only a sender that has been slowed is ever refused.
+        limits.queued_bytes_slow = limits.queued_bytes_slow.min(limits.queued_bytes_max / 2);
         self.limits = limits;
         self
     }

@@ -25,6 +25,18 @@ pub(crate) struct Options {
     #[arg(default_value_if("tls_cert", ArgPredicate::IsPresent, "127.0.0.1:15165"))]
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:15164", env = "TUTTI_FEDPRO")]
     fedpro: String,
+    /// Where to serve the web console, /metrics and /healthz
+    #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:15161", env = "TUTTI_HTTP")]
+    http: String,
+    /// Further names by which browsers may reach the console without TLS
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', env = "TUTTI_HTTP_HOST")]
+    http_host: Vec<String>,
+    /// Keep the latest values and interactions for the console even while no page is open
+    #[arg(long, value_parser = BoolishValueParser::new(), env = "TUTTI_WATCH")]
+    watch: bool,
+    /// Say why a federate waits, in this log and in its own, once it has waited this long
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, env = "TUTTI_EXPLAIN_AFTER")]
+    explain_after: Duration,
     /// Keep saves and a journal here, so that federations outlive this process
     #[arg(long, value_name = "DIR", env = "TUTTI_DATA")]
     data: Option<PathBuf>,
@@ -54,6 +66,10 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
     options.log.start();
     tutti_server::raise_open_files_limit();
     let mut builder = Server::builder().grpc(options.grpc).fedpro(options.fedpro).lost_after(options.lost_after);
+    builder = builder.http(options.http).watch(options.watch).explain_after(options.explain_after);
+    for name in options.http_host {
+        builder = builder.http_host(name);
+    }
     if let Some(folder) = options.data {
         builder = builder.data(folder).fsync(options.fsync);
     }
@@ -67,7 +83,8 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
     server.stop_on_signals()?;
     let bare = |address: String| address.rsplit('/').next().unwrap_or_default().to_owned();
     let (fedpro, tls) = (server.fedpro_address(), server.grpc_address().starts_with("grpcs://"));
-    tracing::info!(grpc = %bare(server.grpc_address()), fedpro = %bare(fedpro), tls, "listening");
+    let http = bare(server.http_address().unwrap_or_default());
+    tracing::info!(grpc = %bare(server.grpc_address()), fedpro = %bare(fedpro), %http, tls, "listening");
     server.wait()?;
     tracing::info!("stopped");
     Ok(())

@@ -67,6 +67,8 @@ pub struct FederationStatus {
     pub objects: usize,
     /// In the order of joining.
     pub federates: Vec<FederateStatus>,
+    /// The labels of the synchronization points that are pending.
+    pub synchronization_points: Vec<String>,
     /// The wiring mistakes that have been noticed.
     pub warnings: Vec<String>,
     /// From the first request to advance to the latest grant.
@@ -142,6 +144,7 @@ impl View<'_> {
             paused: self.is_paused(),
             objects: self.instances().count(),
             federates: federation.members.iter().map(|(slot, _)| self.federate_status(slot, &graph)).collect(),
+            synchronization_points: federation.points.keys().cloned().collect(),
             warnings: federation.watch.wiring.warnings.clone(),
             advancing_seconds: blame.span().as_secs_f64(),
             waited_for,

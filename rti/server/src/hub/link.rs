@@ -31,6 +31,8 @@ pub(super) struct Link {
     pub writer: Option<Waker>,
     pub reader: Option<Waker>,
     pub flow: Flow,
+    /// Encoded, for the next frame.
+    pub asides: Vec<u8>,
     pub pass: Option<Pass>,
 }
 
@@ -72,6 +74,9 @@ impl Link {
         match session.framing {
             Framing::Grpc => grpc::write_frame(session, &mut self.cursor, self.flow.credit, ending, out),
             Framing::Fedpro => fedpro::write_frames(session, &mut self.cursor, ending, out),
+        }
+        if !self.asides.is_empty() {
+            out.extend(std::mem::take(&mut self.asides));
         }
         self.unreported_bytes = 0;
         self.is_due = self.cursor.sent < session.latest();

@@ -32,6 +32,7 @@ pub(crate) enum Input {
         reason: String,
     },
     Timeout,
+    Operate(crate::admin::Operation),
 }
 
 #[derive(Debug, Serialize, Deserialize)]

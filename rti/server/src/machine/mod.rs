@@ -2,9 +2,8 @@
 //! [`Machine::apply`], and the same inputs always give the same bytes, so a journal of inputs rebuilds it.
 
 mod input;
+mod isolation;
 mod session;
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(crate) use input::{CallInput, Input, Supplement};
 use serde::{Deserialize, Serialize};
@@ -14,6 +13,8 @@ use tutti_proto::fedpro::{DEFER_RESPONSES, kind, status};
 use tutti_proto::{
     AdditionalSettingsResultCode, Call, Callback, Exception, ExceptionKind, FomModule, Pace, Reply, encode_response,
 };
+
+use crate::admin::Operation;
 
 /// A call that has been read already, so that applying it need not do so again.
 pub(crate) struct Decoded {
@@ -93,11 +94,21 @@ impl Machine {
             }
             Input::Close { session, reason } => {
                 if self.session(session).is_some() {
-                    let _ = self.isolated(session, |rti| rti.handle_lost(now, session, &reason));
+                    let _ = self.isolated(Some(session), |rti| rti.handle_lost(now, session, &reason));
                     self.sessions[session.0 as usize] = None;
                 }
             }
-            Input::Timeout => self.rti.handle_timeout(now),
+            Input::Timeout => _ = self.isolated(None, |rti| rti.handle_timeout(now)),
+            // The hub has checked the names, so there is no refusal to pass on.
+            Input::Operate(Operation::Resign { federation, federate }) => {
+                _ = self.isolated(None, |rti| rti.expel(now, &federation, &federate))
+            }
+            Input::Operate(Operation::Pause { federation, command }) => {
+                _ = self.isolated(None, |rti| rti.pause(now, &federation, command))
+            }
+            Input::Operate(Operation::Destroy { federation }) => {
+                self.rti.drop_federation(&federation, "an operator destroyed the federation");
+            }
         }
         self.collect_callbacks();
     }
@@ -159,7 +170,7 @@ impl Machine {
         let asks_to_defer = matches!(&call, Call::Connect { rti_configuration: Some(configuration), .. }
             if configuration.additional_settings.lines().any(|line| line == DEFER_RESPONSES));
         let now = self.now;
-        let mut reply = self.isolated(session, |rti| match parsed {
+        let mut reply = self.isolated(Some(session), |rti| match parsed {
             Some(parsed) => rti.handle_parsed_call(now, session, call, parsed),
             None => rti.handle_call(now, session, call),
         })??;
@@ -176,18 +187,6 @@ impl Machine {
             result.additional_settings_result_code = AdditionalSettingsResultCode::SettingsApplied;
         }
         Ok(reply)
-    }
-
-    /// Runs the core for one session. If a bug makes it panic, that session's federation ends and the others go on.
-    fn isolated<T>(&mut self, session: SessionId, work: impl FnOnce(&mut Rti) -> T) -> Result<T, Exception> {
-        catch_unwind(AssertUnwindSafe(|| work(&mut self.rti))).map_err(|_| {
-            let reason = "a bug in the RTI ended this federation; the RTI's log has the details";
-            if let Some(federation) = self.rti.names(session).map(|(federation, _)| federation.to_owned()) {
-                tracing::error!(federation, "a bug in the RTI ended a federation; please report the panic above");
-                self.rti.drop_federation(&federation, reason);
-            }
-            ExceptionKind::RTIinternalError.because(reason)
-        })
     }
 
     fn collect_callbacks(&mut self) {
