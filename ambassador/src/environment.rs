@@ -1,5 +1,6 @@
 //! The `TUTTI_*` variables that stand in for what a [`Connector`](crate::Connector) was not given.
 
+use std::env::VarError;
 use std::path::{Path, PathBuf};
 
 use tutti_proto::{Credentials, Exception, ExceptionKind};
@@ -16,22 +17,29 @@ pub fn read_secret(path: &Path) -> Result<String, String> {
     }
 }
 
+/// The secret in a variable. One that a container's runtime has filled from a file keeps that file's end of line.
+pub fn secret_in(variable: &str) -> Result<Option<String>, String> {
+    match std::env::var(variable) {
+        Ok(text) => Ok(Some(text.trim_end_matches(['\r', '\n']).to_owned()).filter(|secret| !secret.is_empty())),
+        Err(VarError::NotPresent) => Ok(None),
+        Err(VarError::NotUnicode(_)) => Err(format!("the variable {variable} is not Unicode")),
+    }
+}
+
+/// The secret in a variable, or else in the file that its `_FILE` form names.
+pub fn secret(variable: &str) -> Result<Option<String>, String> {
+    match (secret_in(variable)?, path(&format!("{variable}_FILE"))) {
+        (None, Some(file)) => read_secret(&file).map(Some).map_err(|cause| format!("{variable}_FILE: {cause}")),
+        (given, _) => Ok(given),
+    }
+}
+
 fn path(variable: &str) -> Option<PathBuf> {
     std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
-fn secret(variable: &str) -> Result<Option<String>, Exception> {
-    let refuse = |cause: String| ExceptionKind::ConnectionFailed.because(format!("{variable}{cause}"));
-    match std::env::var_os(variable).filter(|value| !value.is_empty()) {
-        Some(value) => value.into_string().map(Some).map_err(|_| refuse(" is not Unicode".into())),
-        None => {
-            let read = path(&format!("{variable}_FILE")).map(|path| read_secret(&path));
-            read.transpose().map_err(|cause| refuse(format!("_FILE: {cause}")))
-        }
-    }
-}
-
 pub(crate) fn credentials() -> Result<Option<Credentials>, Exception> {
+    let secret = |variable| secret(variable).map_err(|cause| ExceptionKind::ConnectionFailed.because(cause));
     Ok(match secret("TUTTI_TOKEN")? {
         Some(token) => Some(Credentials::bearer_token(&token)),
         None => secret("TUTTI_PASSWORD")?.as_deref().map(Credentials::password),

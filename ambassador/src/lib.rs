@@ -5,7 +5,8 @@ mod asynchronous;
 mod blocking;
 mod callbacks;
 mod connect;
-mod environment;
+#[doc(hidden)]
+pub mod environment;
 mod federate;
 mod link;
 mod services;
@@ -14,8 +15,6 @@ pub use asynchronous::{AsyncConfirmed, AsyncPipelined, AsyncRtiAmbassador};
 pub use blocking::{Confirmed, Pipelined, RtiAmbassador};
 pub use callbacks::{FederateAmbassador, ImmediateDelivery};
 pub use connect::Connector;
-#[doc(hidden)]
-pub use environment::read_secret;
 pub use federate::{
     AsyncFederate, Event, EventKind, Federate, FederateBuilder, Object, Time, fom_module, read_fom_module,
 };

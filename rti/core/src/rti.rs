@@ -37,6 +37,9 @@ pub struct Rti {
     events: VecDeque<Event>,
     #[serde(skip)]
     recipients: Vec<SessionId>,
+    /// The federation that is acting. It stays set if that panics.
+    #[serde(skip)]
+    acting: Option<usize>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -60,6 +63,7 @@ impl Rti {
             callbacks: VecDeque::new(),
             events: VecDeque::new(),
             recipients: Vec::new(),
+            acting: None,
         }
     }
 
@@ -207,6 +211,18 @@ impl Rti {
         Ok(())
     }
 
+    /// After a panic, the federation that it left half-changed.
+    pub fn take_interrupted(&mut self) -> Option<String> {
+        self.acting.take().map(|index| self.federation(index).name.to_string())
+    }
+
+    /// Panics as a bug in that federation would, so that a host can test what it does then.
+    #[doc(hidden)]
+    pub fn panic_within(&mut self, federation: &str) {
+        let index = self.find(federation).expect("the federation exists");
+        self.within(WallTime::default(), index, |_| panic!("a bug in {federation:?}"));
+    }
+
     /// Forgets a federation without running any of its rules, as after a panic in it. Its members get `connectionLost`.
     pub fn drop_federation(&mut self, federation: &str, reason: &str) {
         let Ok(index) = self.find(federation) else { return };
@@ -261,12 +277,15 @@ impl Rti {
     pub(crate) fn within<T>(&mut self, now: WallTime, index: usize, act: impl FnOnce(&mut Federation) -> T) -> T {
         let federation = self.federations[index].as_mut().expect("nothing keeps the index of a destroyed federation");
         federation.now = now;
+        self.acting = Some(index);
         let result = act(federation);
         federation.settle();
         federation.report_callbacks();
         let out = &mut federation.out;
         self.callbacks.extend(out.callbacks.drain(..));
-        self.events.extend(out.events.drain(..));
+        if !out.events.is_empty() {
+            self.events.extend(out.events.drain(..));
+        }
         self.recipients.append(&mut out.recipients);
         for (session, slot) in out.moves.drain(..) {
             let state = self.sessions[session.0 as usize].as_mut().expect("a member's session is open");
@@ -276,6 +295,7 @@ impl Rti {
             Some(due) => self.timers.insert(index, due),
             None => self.timers.remove(&index),
         };
+        self.acting = None;
         result
     }
 

@@ -10,7 +10,7 @@ use clap::parser::ValueSource;
 use clap::{Arg, Args, Command};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use tutti_ambassador::read_secret;
+use tutti_ambassador::environment::read_secret;
 use tutti_fom::source::{Source, did_you_mean};
 use tutti_server::{Grant, Right};
 

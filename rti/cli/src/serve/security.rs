@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
-use tutti_ambassador::read_secret;
+use tutti_ambassador::environment::{self, read_secret};
 use tutti_server::{Builder, Grant};
 
 use crate::Failure;
@@ -48,8 +48,5 @@ impl Options {
 
 /// An empty variable is an error, since taking it for "no secret" would leave the RTI open.
 pub(super) fn secret_in(variable: &str) -> Result<String, String> {
-    match std::env::var(variable) {
-        Ok(secret) if !secret.is_empty() => Ok(secret),
-        _ => Err(format!("the variable {variable} holds no secret")),
-    }
+    environment::secret_in(variable)?.ok_or_else(|| format!("the variable {variable} holds no secret"))
 }

@@ -32,7 +32,8 @@ pub(crate) async fn serve(mut listener: Listener, hub: SharedHub) {
     let served = tonic::transport::Server::builder()
         .initial_stream_window_size(WINDOW_BYTES)
         .initial_connection_window_size(WINDOW_BYTES)
-        .max_frame_size(1 << 20)
+        // Room is made for a frame as soon as its length is read, whoever sends it.
+        .max_frame_size(if access.is_open() { 1 << 20 } else { super::STRANGER_FRAME_BYTES as u32 })
         .max_concurrent_streams(STREAMS_MAX)
         .add_routes(others)
         .add_service(RtiService(hub))

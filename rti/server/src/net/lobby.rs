@@ -148,6 +148,11 @@ impl Pass {
         }
     }
 
+    /// How much more may be read.
+    pub(super) fn allowance(&self) -> usize {
+        self.0.lobby.state.lock().waiting.get(&self.0.number).map_or(usize::MAX, |guest| guest.allowance)
+    }
+
     pub(super) fn spend(&self, bytes: usize) {
         if let Some(guest) = self.0.lobby.state.lock().waiting.get_mut(&self.0.number) {
             guest.allowance = guest.allowance.saturating_sub(bytes);

@@ -12,6 +12,9 @@ use tokio_rustls::server::TlsStream;
 use super::liveness::{Liveness, Watched};
 use super::lobby::{Direction, Pass};
 
+/// Small, since the room for it is written to even if nothing comes.
+const STRANGER_READ_BYTES: usize = 8 << 10;
+
 /// An accepted socket whose TLS handshake, if it needs one, is done.
 pub(crate) struct Socket {
     layers: Layers,
@@ -108,11 +111,16 @@ impl Drop for Tcp {
 
 impl AsyncRead for Tcp {
     fn poll_read(mut self: Pin<&mut Self>, context: &mut Context<'_>, into: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
-        let before = into.filled().len();
-        ready!(ready!(self.poll_stream(context, Direction::Read))?.poll_read(context, into))?;
-        if !self.pass.is_admitted() {
-            self.pass.spend(into.filled().len() - before);
+        if self.pass.is_admitted() {
+            return Pin::new(&mut self.stream).poll_read(context, into);
         }
+        let room = into.remaining().min(self.pass.allowance()).min(STRANGER_READ_BYTES);
+        let stream = ready!(self.poll_stream(context, Direction::Read))?;
+        let mut part = ReadBuf::new(into.initialize_unfilled_to(room));
+        ready!(stream.poll_read(context, &mut part))?;
+        let count = part.filled().len();
+        into.advance(count);
+        self.pass.spend(count);
         Poll::Ready(Ok(()))
     }
 }
