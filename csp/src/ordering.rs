@@ -67,7 +67,12 @@ impl FromStr for Ordering {
 const SILENCE_MAX: Duration = Duration::from_millis(10);
 const UNANNOUNCED_MAX: u32 = 2048;
 
-/// A package that hides its next event is run in pieces of at most this share of the run, for the same reason.
+/// With more received messages than this still to work through, a federate takes no further window. What its senders
+/// make meanwhile stays in the RTI, which slows them.
+const BACKLOG_MAX: usize = 4096;
+
+/// A package that hides its next event is run in pieces of at most this share of the run, so that it is not
+/// silent for long.
 const BLIND_SHARE: f64 = 1.0 / 1024.0;
 
 /// Says when a federate has been silent for too long, reading the clock only rarely while steps are short.
@@ -156,7 +161,8 @@ impl<'a, 'p> Driver<'a, 'p> {
             announced: 0.0,
             hears_early: plan.hears_early(me),
             sends_at_once: plan.lookahead(me) == Some(0.0),
-            is_close: plan.is_closely_coupled(me),
+            // A promise beyond its next event would keep a paced federate waiting past that event's time.
+            is_close: plan.is_closely_coupled(me) && plan.live.pace.is_none(),
             coupler,
             session,
         }
@@ -175,6 +181,7 @@ impl<'a, 'p> Driver<'a, 'p> {
             if next == end {
                 return Ok(());
             }
+            self.session.count_step(next.time);
             self.coupler.execute(if self.coupler.is_blind() { self.stretch(next, end) } else { next })?;
             for (stamp, message) in self.coupler.outbox.drain(..) {
                 self.session.send(self.turns.tag(stamp, 0), &message)?;
@@ -197,12 +204,14 @@ impl<'a, 'p> Driver<'a, 'p> {
         if self.ordering == Ordering::Calendar {
             return next < self.bound;
         }
-        next < self.known() || (self.hears_early && Moment::arrival(next.time) < self.known()) || self.coupler.is_deaf()
+        next < self.known()
+            || (self.hears_early && Moment::arrival(next.time) < self.known())
+            || self.coupler.is_deaf(next)
     }
 
     /// How far a package that hides its next event can be run in one go.
     fn stretch(&self, next: Moment, end: Moment) -> Moment {
-        let known = if self.coupler.is_deaf() { Moment::NEVER } else { self.known() };
+        let known = if self.coupler.is_deaf(next) { Moment::NEVER } else { self.known() };
         let safe = if known.step > 0 { known.time } else { known.time.next_down() };
         let time = safe.min(self.coupler.next_coupling().time).min(next.time + end.time * BLIND_SHARE).min(end.time);
         if next.step == 0 { next.max(Moment::start(time)) } else { next }
@@ -211,6 +220,12 @@ impl<'a, 'p> Driver<'a, 'p> {
     /// One round trip. If the federate is not `stuck`, it only lets the others know how far it has come.
     fn ask(&mut self, next: Moment, is_stuck: bool) -> Result<()> {
         let request = match self.ordering {
+            Ordering::Control if self.coupler.backlog() > BACKLOG_MAX && !(is_stuck && self.coupler.is_blind()) => {
+                if !is_stuck && next <= self.standing {
+                    return Ok(());
+                }
+                Request::Next(self.turns.tag(next, 0))
+            }
             Ordering::Control => {
                 // Those in a cycle with this federate wait for its promise, so it must reach as far as it can.
                 let promise = if is_stuck && self.is_close { self.coupler.next_output()? } else { next };
@@ -237,7 +252,7 @@ impl<'a, 'p> Driver<'a, 'p> {
             .session
             .ask(request, reached, |from, tag, message| coupler.receive(from, turns.moment(tag), message))?
         {
-            Answer::Grant(tag) => (self.standing, self.bound) = (turns.moment(tag), turns.after(tag)),
+            Answer::Grant(tag) => (self.standing, self.bound) = (turns.moment(tag), turns.after(tag).max(self.bound)),
             Answer::Window { start, bound, quiet_bound } => {
                 let moment = |bound: Option<Tag>| bound.map_or(Moment::NEVER, |tag| turns.moment(tag));
                 (self.standing, self.bound, self.quiet_bound) =

@@ -9,6 +9,7 @@ use crate::{Context, EventList, Inlet, Input, NextEvent, Package, Phase, Phases,
 impl Package for Engine {
     fn put(&mut self, input: Input, cx: &mut Context) -> Result<()> {
         match input {
+            Input::Arrival(inlet, entity) if Some(inlet) == self.floor.from_router => self.hear_verdict(&entity, cx),
             Input::Arrival(inlet, entity) => self.enter(self.inlets[inlet.index()], entity, cx),
             Input::Accepted(ticket) => {
                 self.free(self.activity_of(ticket.element()), cx);
@@ -81,7 +82,7 @@ impl NextEvent for Engine {
         let each = self.exposed.iter().filter_map(|&index| match self.activities[index].stage {
             Stage::Working(end) | Stage::Repairing(end) => Some(end),
             Stage::Free | Stage::Offering(_) => next_change,
-            Stage::Seizing | Stage::Asking(_) => None,
+            Stage::Seizing | Stage::Controlled | Stage::Asking(_) => None,
         });
         Ok(each.reduce(f64::min))
     }

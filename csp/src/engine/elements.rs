@@ -98,7 +98,7 @@ pub(super) struct Queue {
     element: Element,
     discipline: Discipline,
     /// In the order in which they will leave, each with its sort key and the time at which it came.
-    entities: VecDeque<(f64, f64, Entity)>,
+    pub entities: VecDeque<(f64, f64, Entity)>,
     pub capacity: Option<usize>,
     /// If links feed the queue, the federation decides who enters it.
     pub inlet: Option<Inlet>,
@@ -159,6 +159,8 @@ impl Queue {
 pub(super) enum Stage {
     Free,
     Seizing,
+    /// Its job is with its controller.
+    Controlled,
     /// Until that time, when the job ends or the machine breaks down.
     Working(f64),
     Repairing(f64),

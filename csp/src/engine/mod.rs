@@ -4,6 +4,7 @@
 mod abilities;
 mod draw;
 mod elements;
+mod floor;
 mod model;
 
 use std::cmp::Reverse;
@@ -45,6 +46,7 @@ pub struct Engine {
     leaving: Vec<usize>,
     /// For the next Take: activities that may be able to, with room for their rank.
     stirred: Vec<((i64, usize), usize)>,
+    floor: floor::Floor,
 }
 
 impl Engine {
@@ -88,6 +90,7 @@ impl Engine {
             filling: Vec::new(),
             leaving: Vec::new(),
             stirred: (0..model.activities.len()).map(|index| ((0, 0), index)).collect(),
+            floor: floor::Floor::default(),
             queues,
             model,
         };
@@ -96,6 +99,7 @@ impl Engine {
                 engine.schedule(engine.model.sources[index].first, Due::Creation, index);
             }
         }
+        engine.open_floor(cx);
         Ok(engine)
     }
 
@@ -130,7 +134,9 @@ impl Engine {
 
     fn happen(&mut self, event: u64, cx: &mut Context) -> Result<()> {
         match Self::decode(event) {
+            (Due::Creation, index) if self.release_order(index, cx)? => Ok(()),
             (Due::Creation, index) => self.create(index, cx),
+            (Due::Work, index) if self.give_up(index, cx)? => Ok(()),
             (Due::Work, index) => self.work(index, cx),
             (Due::PauseEnd, index) => {
                 if self.activities[index].is_ready(cx.now()) {
@@ -276,6 +282,7 @@ impl Engine {
             let activity = &mut self.activities[index];
             if let (Stage::Offering(Target::Sink(sink)), Some(entity)) = (activity.stage, activity.job.take()) {
                 cx.record(self.sinks[sink], Event::Exit, &entity);
+                self.report_exit(sink, &entity, cx)?;
             }
             self.free(index, cx);
         }
@@ -315,6 +322,10 @@ impl Engine {
             if !activity.is_ready(cx.now()) || activity.inputs.iter().any(|&q| self.queues[q].len() < needed(q)) {
                 continue;
             }
+            if !self.bring_kit_forward(index) {
+                continue;
+            }
+            let activity = &mut self.activities[index];
             for &input in &activity.inputs {
                 let entity = self.queues[input].leave(cx);
                 activity.job = activity.job.take().or(entity);
@@ -337,7 +348,7 @@ impl Engine {
         let Some(job) = &activity.job else { return Ok(()) };
         cx.record(activity.sender.element, Event::Start, job);
         let work = activity.durations.length(Some(job), cx)?;
-        self.work_for(index, work, cx)
+        if self.send_task(index, work, cx)? { Ok(()) } else { self.work_for(index, work, cx) }
     }
 
     fn pause(&mut self, event: SharedEvent, cx: &mut Context) -> Result<()> {

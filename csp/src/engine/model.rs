@@ -11,6 +11,7 @@ pub(crate) struct Model {
     pub sources: Vec<Source>,
     pub queues: Vec<Queue>,
     pub activities: Vec<Activity>,
+    pub floor: crate::shop::Floor,
 }
 
 /// What sources and activities have in common: they hand entities on.

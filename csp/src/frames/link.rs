@@ -77,8 +77,10 @@ impl Link {
         let to_all = publish("TuttiBatch.ToAll")?;
         let to_each = (0..terms.nodes.len()).map(|node| publish(&format!("TuttiBatch.To{node}")));
         let to_each = to_each.collect::<Result<_, _>>()?;
-        federate.subscribe_class("TuttiBatch.ToAll")?;
-        federate.subscribe_class(&format!("TuttiBatch.To{me}"))?;
+        if terms.nodes.len() > 1 {
+            federate.subscribe_class("TuttiBatch.ToAll")?;
+            federate.subscribe_class(&format!("TuttiBatch.To{me}"))?;
+        }
         federate.wait_for(&terms.nodes)?;
         // Under `rti run`, time stands until every federate has said that it is ready.
         let is_start = |callback: &Callback| matches!(callback, Callback::AnnounceSynchronizationPoint { synchronization_point_label: label, .. } if label == START);

@@ -52,6 +52,8 @@ pub(crate) struct Coupler<'a> {
     heard: Vec<Channel>,
     /// For each link, the offers that were received and are not yet admitted.
     unadmitted: Vec<u32>,
+    /// For each link, the stamp of its last entity, before which a package sends no more.
+    latest: Vec<Moment>,
     /// The last moment that was executed.
     done: Option<Moment>,
     /// The next moment at which the package, and at which a gate or a pool, has something to do.
@@ -83,6 +85,7 @@ impl<'a> Coupler<'a> {
             writes: Vec::new(),
             heard: plan.incoming(me).into_iter().map(|(channel, _)| channel).collect(),
             unadmitted: vec![0; plan.links.len()],
+            latest: vec![Moment::start(0.0); plan.links.len()],
             done: None,
             package_next: Moment::start(0.0),
             own_next: Moment::NEVER,
@@ -100,6 +103,11 @@ impl<'a> Coupler<'a> {
         self.inbox.front().map_or(self.own_next, |letter| letter.moment.min(self.own_next))
     }
 
+    /// How many received messages wait for their moment.
+    pub fn backlog(&self) -> usize {
+        self.inbox.len()
+    }
+
     /// The first moment at which this federate may send, unless it receives more.
     pub fn next_output(&mut self) -> Result<Moment> {
         let package = if self.done.is_some() { self.drive.next_output(self.cx)? } else { self.package_next };
@@ -111,14 +119,21 @@ impl<'a> Coupler<'a> {
         self.drive.is_blind && self.done.is_some()
     }
 
-    /// Whether nothing that has yet to be received could matter in the present state. The next moment can then be
+    /// Whether nothing that has yet to be received could matter by `next`. That moment can then be
     /// executed without asking, and what comes with an earlier stamp afterwards is simply noted.
-    pub fn is_deaf(&self) -> bool {
+    pub fn is_deaf(&self, next: Moment) -> bool {
+        if self.cx.plan.live.pace.is_some() {
+            // It always listens to the pacer.
+            return false;
+        }
         self.heard.iter().all(|&channel| match channel {
             Channel::Transfer(index) => {
                 let link = &self.cx.plan.links[index];
+                if !link.is_bounded() {
+                    return !self.drive.is_blind && next < self.latest[index];
+                }
                 let is_next_known = link.single_feeder && self.unadmitted[index] > 0;
-                link.is_bounded() && self.done.is_some() && (is_next_known || self.gates[link.inlet].free() == 0)
+                self.done.is_some() && (is_next_known || self.gates[link.inlet].free() == 0)
             }
             Channel::Accept(link) | Channel::Room(link) => {
                 self.outlets.iter().all(|outlet| outlet.link != link || outlet.is_answered())
@@ -137,6 +152,8 @@ impl<'a> Coupler<'a> {
                 let link = &self.cx.plan.links[*index];
                 if sender.program == Program::Standard {
                     entity.rename(&link.rename);
+                } else {
+                    self.latest[*index] = moment;
                 }
                 may_be_past = link.is_bounded();
                 self.unadmitted[*index] += u32::from(link.is_bounded());

@@ -10,9 +10,9 @@ use crate::{Context, Error, Ordering, Package, Phase, Result};
 
 /// The times of a run in fixed steps.
 #[derive(Clone, Copy)]
-pub(super) struct Ticks {
-    length: f64,
-    until: f64,
+pub(crate) struct Ticks {
+    pub length: f64,
+    pub until: f64,
 }
 
 impl Ticks {

@@ -22,7 +22,7 @@ impl<T> Waiting<T> {
     }
 }
 
-/// Claims that are served oldest first, and then by rank.
+/// Claims that are served oldest first, then by rank, and then in the order in which they were made.
 #[derive(Debug)]
 pub(super) struct Line<T>(Vec<Waiting<T>>);
 
@@ -34,8 +34,10 @@ impl<T> Default for Line<T> {
 
 impl<T> Line<T> {
     pub fn push(&mut self, new: Waiting<T>) {
-        let is_ahead =
-            |other: &Waiting<T>| other.since.total_cmp(&new.since).then_with(|| other.cmp_rank(&new)).is_le();
+        let is_ahead = |other: &Waiting<T>| {
+            let order = other.since.total_cmp(&new.since).then_with(|| other.cmp_rank(&new));
+            order.then(other.claim.ticket.cmp(&new.claim.ticket)).is_le()
+        };
         self.0.insert(self.0.partition_point(is_ahead), new);
     }
 

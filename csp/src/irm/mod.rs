@@ -7,4 +7,5 @@ mod gate;
 mod message;
 
 pub(crate) use coupler::Coupler;
+pub(crate) use drive::Ticks;
 pub(crate) use message::{Claim, Message};

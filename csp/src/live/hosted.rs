@@ -25,7 +25,10 @@ const SLOWEST: &str = "(slowest)";
 /// Dropping it ends the threads.
 #[derive(Default)]
 pub(crate) struct Hosted {
+    /// Ends any wait for the RTI.
     is_stopped: Arc<AtomicBool>,
+    /// Has the pacer resign, after which the run goes on at full speed.
+    is_released: Arc<AtomicBool>,
     /// A failure of a gateway reaches the conductor as any federate's does.
     threads: Vec<JoinHandle<Result<LiveReport>>>,
 }
@@ -36,7 +39,7 @@ impl Hosted {
         let mut hosted = Self::default();
         let is_stopped = hosted.is_stopped.clone();
         let connector = connector.clone().interrupted_by(move || is_stopped.load(Relaxed));
-        let is_released = Arc::new(AtomicBool::new(false));
+        let is_released = hosted.is_released.clone();
 
         let operators = plan.live.feeds.iter().map(|(name, feed)| Ok((name, Operator::open(plan, feed)?)));
         let operators: Vec<_> = operators.collect::<Result<_>>()?;
@@ -67,11 +70,11 @@ impl Hosted {
             hosted.host(plan, &connector, (ROUTER, router), &recording, |router| LiveReport::of_shop(router.report()));
         }
         if let Some(pace) = plan.live.pace {
-            let (rti, is_stopped) = (connector.connect()?, hosted.is_stopped.clone());
+            let rti = connector.connect()?;
             rti.join_federation_execution_with_name(PACER, PACER, &plan.name)?;
             let watches = plan.federates.iter().any(|federate| federate.program == Program::Standard);
             hosted.threads.push(std::thread::spawn(move || {
-                let report = hold(&rti, pace, watches, || is_stopped.load(Relaxed) || is_released.load(Relaxed));
+                let report = hold(&rti, pace, watches, || is_released.load(Relaxed));
                 let _ = rti.resign_federation_execution(ResignAction::NoAction);
                 report
             }));
@@ -106,9 +109,9 @@ impl Hosted {
         }
     }
 
-    /// Ends the threads, and gives what they have to report.
+    /// After a run that has come to its end, waits for the threads, and gives what they have to report.
     pub fn finish(&mut self) -> Result<LiveReport> {
-        self.is_stopped.store(true, Relaxed);
+        self.is_released.store(true, Relaxed);
         let reports: Vec<_> = self.threads.drain(..).map(outcome).collect();
         reports.into_iter().try_fold(LiveReport::default(), |all, report| Ok(all.and(&report?)))
     }
@@ -116,6 +119,7 @@ impl Hosted {
 
 impl Drop for Hosted {
     fn drop(&mut self) {
+        self.is_stopped.store(true, Relaxed);
         let _ = self.finish();
     }
 }

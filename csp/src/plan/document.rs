@@ -51,7 +51,10 @@ impl Node {
     pub fn parse(source: Source) -> Result<Self, Diagnostic> {
         let source = Rc::new(source);
         let table = DeTable::parse(source.text()).map_err(|fault| {
-            source.error_at(fault.span().unwrap_or_default(), format!("this is not valid TOML: {}", fault.message()))
+            source.syntax_error_at(
+                fault.span().unwrap_or_default(),
+                format!("this is not valid TOML: {}", fault.message()),
+            )
         })?;
         Self::convert(&Spanned::new(0..0, DeValue::Table(table.into_inner())), &source, 0)
     }

@@ -3,22 +3,35 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use tutti_fom::source::{Source, render};
+use tutti_fom::source::{Diagnostic, Source, render};
 
 use super::document::{Content, Entry, Node, Reader, Spot};
+use super::floor::FloorReader;
 use super::model::{ModelReader, capacity};
 use super::overrides::{Override, Setting};
-use super::{CONDUCTOR, Federate, InletPlan, Link, Plan, Program, Protocol, Uses};
+use super::{CONDUCTOR, Federate, InletPlan, Launch, Link, Plan, Program, Protocol, Uses, fmu, launch};
 use crate::engine::Target;
 use crate::{Error, Ordering, Result, Value};
 
-const KEYS: [&str; 9] = ["version", "name", "until", "warm_up", "seed", "federates", "links", "resources", "variables"];
+const KEYS: [&str; 11] = [
+    "version",
+    "name",
+    "until",
+    "warm_up",
+    "seed",
+    "federates",
+    "links",
+    "resources",
+    "variables",
+    "broker",
+    "controllers",
+];
 
 /// The version of the federation and model files that this release reads.
 const VERSION: u64 = 1;
 
-/// The keys that say what runs a federate. It has exactly one.
-const PROGRAMS: [&str; 3] = ["model", "external", "standard"];
+/// The keys that say what runs a federate. It has exactly one, though `standard` may go with `command`.
+const PROGRAMS: [&str; 6] = ["model", "command", "fmu", "external", "standard", "live"];
 
 /// The keys in which a federate with no model file declares what that file would show.
 const PORTS: [&str; 6] = ["queues", "resources", "raises", "hears", "sets", "reads"];
@@ -76,23 +89,26 @@ struct FederationReader<'a> {
     reader: &'a Reader,
     folder: &'a Path,
     shared: Shared,
+    floor: FloorReader,
     /// Each override, and whether it has matched anything yet.
     settings: Vec<(Setting<'a>, bool)>,
     /// Every key of every file, for suggestions.
     names: Vec<String>,
 }
 
-pub(super) fn read(path: &Path, overrides: &[Override]) -> Result<Plan> {
+/// Model files are looked for in `folder`.
+pub(super) fn read(source: Result<Source, Diagnostic>, folder: &Path, overrides: &[Override]) -> Result<Plan> {
     let reader = Reader::default();
     let settings = overrides.iter().filter_map(|given| given.parse().map_err(|problem| reader.note(problem)).ok());
     let plan = FederationReader {
         reader: &reader,
-        folder: path.parent().unwrap_or(Path::new("")),
+        folder,
         shared: Shared::default(),
+        floor: FloorReader::default(),
         settings: settings.map(|setting| (setting, false)).collect(),
         names: Vec::new(),
     }
-    .plan(path);
+    .plan(source);
     match (plan, reader.finish()) {
         (Some(plan), (errors, warnings)) if errors.is_empty() => {
             Ok(Plan { warnings: warnings.iter().map(|warning| render([warning])).collect(), ..plan })
@@ -102,8 +118,8 @@ pub(super) fn read(path: &Path, overrides: &[Override]) -> Result<Plan> {
 }
 
 impl FederationReader<'_> {
-    fn open(&mut self, path: &Path, named_at: Option<&Spot>) -> Option<Node> {
-        let source = Source::read(path).map_err(|problem| match named_at {
+    fn open(&mut self, source: Result<Source, Diagnostic>, named_at: Option<&Spot>) -> Option<Node> {
+        let source = source.map_err(|problem| match named_at {
             Some(spot) if problem.place().is_none() => spot.error(problem.message()),
             _ => problem,
         });
@@ -119,9 +135,9 @@ impl FederationReader<'_> {
         Some(root)
     }
 
-    fn plan(mut self, path: &Path) -> Option<Plan> {
+    fn plan(mut self, source: Result<Source, Diagnostic>) -> Option<Plan> {
         let (reader, what) = (self.reader, "the federation");
-        let mut root = self.open(path, None)?;
+        let mut root = self.open(source, None)?;
         for (setting, matched) in &mut self.settings {
             *matched = KEYS.contains(&setting.keys[0]) && setting.apply_to_federation(&mut root);
         }
@@ -146,6 +162,7 @@ impl FederationReader<'_> {
             self.shared.variables.push((entry.key.clone(), entry.node.value()));
         }
 
+        self.floor.federation(reader, &root);
         let listed = reader.required(&root, what, "federates")?;
         let drafts: Vec<_> = reader.entries(Some(listed), "`federates`").iter().map(|e| self.federate(e)).collect();
         let mut drafts: Vec<Draft> = drafts.into_iter().collect::<Option<_>>()?;
@@ -163,7 +180,7 @@ impl FederationReader<'_> {
         let links = self.links(root.get("links").map_or(&[], Node::items), &mut drafts);
         let mut federates: Vec<Federate> = drafts.into_iter().map(|draft| draft.federate).collect();
         settle_names(&mut federates);
-        Some(Plan {
+        let plan = Plan {
             name: name?.to_owned(),
             until: until?,
             warm_up: warm_up.unwrap_or(0.0),
@@ -177,8 +194,10 @@ impl FederationReader<'_> {
             resources: self.shared.resources,
             events: self.shared.events,
             variables: self.shared.variables,
+            live: Default::default(),
             warnings: Vec::new(),
-        })
+        };
+        Some(self.floor.finish(reader, plan))
     }
 
     fn check_name(&self, Entry { key, spot, .. }: &Entry, what: &str) {
@@ -190,18 +209,22 @@ impl FederationReader<'_> {
     fn federate(&mut self, entry: &Entry) -> Option<Draft> {
         let (reader, node, what) = (self.reader, &entry.node, format!("federate `{}`", entry.key));
         self.check_name(entry, "a federate");
-        if entry.key == CONDUCTOR || entry.key.starts_with("HLA") {
+        if [CONDUCTOR, crate::live::PACER, crate::shop::ROUTER].contains(&entry.key.as_str())
+            || entry.key.starts_with("HLA")
+        {
             reader.note(entry.spot.error(format!("the name `{}` is reserved", entry.key)));
         }
-        let given: Vec<&Entry> = node.entries().iter().filter(|entry| PROGRAMS.contains(&entry.key.as_str())).collect();
+        let mut given: Vec<&Entry> = node.entries().iter().filter(|it| PROGRAMS.contains(&it.key.as_str())).collect();
+        given.retain(|entry| entry.key != "command" || node.get("standard").is_none());
         let [program] = given[..] else {
-            reader.keys(node, &what, &[&PROGRAMS[..], &PORTS, &["time_unit"]].concat());
+            reader.keys(node, &what, &[&PROGRAMS[..], &PORTS, &fmu::KEYS[1..]].concat());
             return reader.refuse(entry.spot.error(format!("{what} needs exactly one of {}", PROGRAMS.join(", "))));
         };
         let time_unit = node.get("time_unit").and_then(|unit| reader.positive(unit, &format!("the unit of {what}")));
         let federate = Federate {
             name: entry.key.clone(),
             program: Program::Engine,
+            launch: None,
             model: None,
             time_unit: time_unit.unwrap_or(1.0),
             order: 0,
@@ -214,18 +237,35 @@ impl FederationReader<'_> {
                 reader.keys(node, &what, &["model", "time_unit"]);
                 self.model(&program.node, &mut draft)?;
             }
-            key if !matches!(program.node.content, Content::Scalar(Value::Boolean(true))) => {
+            "live" => {
+                reader.keys(node, &what, &["live", "raises", "sets"]);
+                draft.federate.program = Program::Live;
+                self.ports(node, &what, &mut draft);
+                self.floor.feed(reader, &entry.key, &program.node)?;
+            }
+            "fmu" => {
+                let fmu = fmu::read(reader, &self.shared, self.folder, node, &what)?;
+                draft.federate.launch = Launch::read(reader, node, self.folder, Some(fmu.target));
+                draft.federate.program = if fmu.uses.is_some() { Program::External } else { Program::Standard };
+                draft.federate.uses = fmu.uses.unwrap_or_default();
+            }
+            key if key != "command" && !matches!(program.node.content, Content::Scalar(Value::Boolean(true))) => {
                 return reader.refuse(program.node.spot.error(format!("`{key}` can only be true")));
             }
             "standard" => {
-                reader.keys(node, &format!("the standard {what}"), &["standard"]);
+                reader.keys(node, &format!("the standard {what}"), &["standard", "command", "join_within"]);
                 draft.federate.program = Program::Standard;
             }
             key => {
-                reader.keys(node, &what, &[&[key, "time_unit"][..], &PORTS].concat());
+                reader.keys(node, &what, &[&[key, "time_unit", "join_within"][..], &PORTS].concat());
                 draft.federate.program = Program::External;
                 self.ports(node, &what, &mut draft);
             }
+        }
+        if let Some(words) = node.get("command") {
+            draft.federate.launch = Launch::read(reader, node, self.folder, launch::command(reader, words));
+        } else if let Some(limit) = node.get("join_within").filter(|_| draft.federate.is_started_by_hand()) {
+            reader.note(limit.spot.error("`join_within` is only for a `command` or an `fmu`"));
         }
         let Uses { seizes, raises, hears, sets, reads } = &mut draft.federate.uses;
         for list in [seizes, raises, hears, sets, reads] {
@@ -236,11 +276,14 @@ impl FederationReader<'_> {
     }
 
     fn model(&mut self, file: &Node, draft: &mut Draft) -> Option<()> {
-        let mut root = self.open(&self.folder.join(self.reader.text(file, "`model`")?), Some(&file.spot))?;
+        let path = self.folder.join(self.reader.text(file, "`model`")?);
+        let source = Source::read(&path);
+        let mut root = self.open(source, Some(&file.spot))?;
         for (setting, matched) in &mut self.settings {
             *matched |= setting.apply_to_model(&draft.federate.name, &mut root);
         }
-        let read = ModelReader::read(self.reader, &mut self.shared, &root);
+        let mut read = ModelReader::read(self.reader, &mut self.shared, &root);
+        self.floor.model(self.reader, path.parent().unwrap_or(self.folder), &root, &mut read.model);
         let queues = read.model.queues.iter();
         draft.queues = queues.map(|queue| InletPlan { name: queue.name.clone(), capacity: queue.capacity }).collect();
         (draft.federate.model, draft.federate.uses, draft.exits) = (Some(read.model), read.uses, read.exits);
@@ -329,7 +372,10 @@ impl FederationReader<'_> {
         let ((from, exit, exit_spot), (to, queue, queue_spot)) =
             self.end(node, "from", drafts).zip(self.end(node, "to", drafts))?;
 
-        let Federate { name, model, .. } = &drafts[from].federate;
+        let Federate { name, model, launch, .. } = &drafts[from].federate;
+        if launch.as_ref().is_some_and(Launch::is_fmu) {
+            return reader.refuse(exit_spot.error(format!("`{name}` is an FMU, and has no exits")));
+        }
         let mut single_feeder = false;
         if let Some(model) = model {
             let known = model.exits.iter().map(String::as_str);
@@ -337,6 +383,12 @@ impl FederationReader<'_> {
             single_feeder = model.feeders(Target::Exit(index)) <= 1;
         }
         let Draft { federate: receiver, queues, .. } = &mut drafts[to];
+        if receiver.program == Program::Live {
+            return reader.refuse(queue_spot.error(format!("`{}` gives live input, and has no queues", receiver.name)));
+        }
+        if receiver.launch.as_ref().is_some_and(Launch::is_fmu) {
+            return reader.refuse(queue_spot.error(format!("`{}` is an FMU, and has no queues", receiver.name)));
+        }
         // Only a bounded queue has to be declared for a package that has no model file.
         if receiver.model.is_some() {
             let known = queues.iter().map(|queue| queue.name.as_str());

@@ -28,7 +28,16 @@ impl Federate {
     /// One that a run adds of its own accord.
     pub(crate) fn gateway(name: &str, order: u32) -> Self {
         let (name, program) = (name.to_owned(), Program::Live);
-        Self { name, program, launch: None, model: None, time_unit: 1.0, order, inlets: Vec::new(), uses: Uses::default() }
+        Self {
+            name,
+            program,
+            launch: None,
+            model: None,
+            time_unit: 1.0,
+            order,
+            inlets: Vec::new(),
+            uses: Uses::default(),
+        }
     }
 }
 

@@ -3,6 +3,9 @@
 mod analysis;
 mod document;
 mod federation;
+mod floor;
+mod fmu;
+mod launch;
 mod model;
 mod overrides;
 mod series;
@@ -11,13 +14,16 @@ mod wiring;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use tutti_fom::source::{Diagnostic, Source};
 
 pub use analysis::Analysis;
+pub use launch::{Launch, LaunchTarget};
 pub use overrides::Override;
 pub(crate) use wiring::Channel;
 
 use crate::engine::Model;
 use crate::error::model_error;
+use crate::live::Live;
 use crate::{Error, Ordering, Result, Value};
 
 /// The name under which whoever collects a run's results joins it.
@@ -47,6 +53,7 @@ pub struct Plan {
     pub(crate) resources: Vec<(String, u64)>,
     pub(crate) events: Vec<String>,
     pub(crate) variables: Vec<(String, Value)>,
+    pub(crate) live: Live,
     #[serde(skip)]
     warnings: Vec<String>,
 }
@@ -56,6 +63,8 @@ pub struct Plan {
 pub struct Federate {
     pub(crate) name: String,
     pub(crate) program: Program,
+    #[serde(skip)]
+    pub(crate) launch: Option<Launch>,
     pub(crate) model: Option<Model>,
     /// How many of the federation's time units make one of this federate's.
     pub(crate) time_unit: f64,
@@ -71,10 +80,12 @@ pub struct Federate {
 pub enum Program {
     /// The reference engine, on a model file.
     Engine,
-    /// A [`Package`](crate::Package) that someone else starts.
+    /// A [`Package`](crate::Package) in a program of its own.
     External,
-    /// A federate that someone else starts, and that uses only standard HLA services.
+    /// A program of its own that uses only standard HLA services.
     Standard,
+    /// A gateway for live input, or the router to controllers, which the conductor runs itself.
+    Live,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -133,12 +144,28 @@ impl Federate {
     pub fn program(&self) -> &Program {
         &self.program
     }
+
+    /// How to start its program, if the file says.
+    pub fn launch(&self) -> Option<&Launch> {
+        self.launch.as_ref()
+    }
+
+    /// Whether the file leaves it to someone to start its program.
+    pub fn is_started_by_hand(&self) -> bool {
+        matches!(self.program, Program::External | Program::Standard) && self.launch.is_none()
+    }
 }
 
 impl Plan {
     /// Reads a federation file and its models, with `overrides` in place of what they say.
     pub fn read(path: impl AsRef<Path>, overrides: &[Override]) -> Result<Self> {
-        federation::read(path.as_ref(), overrides)
+        let path = path.as_ref();
+        federation::read(Source::read(path), path.parent().unwrap_or(Path::new("")), overrides)
+    }
+
+    /// Reads the text of a federation file. Its model files are looked for in the working folder.
+    pub fn parse(text: &str) -> Result<Self> {
+        federation::read(Source::decode("the federation", text.as_bytes()), Path::new(""), &[])
     }
 
     /// The federates, in the order of the file.
@@ -161,7 +188,7 @@ impl Plan {
         self.federates.iter().position(|federate| federate.name == name).ok_or_else(|| {
             let names = self.federates.iter().map(|federate| federate.name.as_str());
             let problem = format!("the federation `{}` has no federate `{name}`", self.name);
-            Error::input(&[tutti_fom::source::Diagnostic::error(problem).suggest(name, names)])
+            Error::input(&[Diagnostic::error(problem).suggest(name, names)])
         })
     }
 

@@ -92,7 +92,14 @@ impl<'a> ModelReader<'a> {
 
     fn source(&mut self, entry: &Entry) -> Option<Source> {
         let (reader, node, what) = (self.reader, &entry.node, format!("source `{}`", entry.key));
-        reader.keys(node, &what, &["to", "first", "every", "count", "priority", "attributes"]);
+        if node.get("orders").is_some() {
+            reader.keys(node, &what, &super::floor::SOURCE_KEYS);
+            // It makes nothing but what its orders call for.
+            let (sender, every) = (self.sender(entry, &what)?, Series::Cycle(vec![Value::Float(0.0)]));
+            self.check_outlets(&sender, node, &what)?;
+            return Some(Source { sender, first: 0.0, every, count: Some(0), attributes: Vec::new() });
+        }
+        reader.keys(node, &what, &["to", "first", "every", "count", "priority", "attributes", "orders"]);
         let sender = self.sender(entry, &what);
         let first = node.get("first").and_then(|first| reader.time(first, &format!("the `first` of {what}")));
         let count = node.get("count").and_then(|count| reader.count(count, &format!("the `count` of {what}")));
@@ -114,19 +121,25 @@ impl<'a> ModelReader<'a> {
             reader.note(problem.help("give it a gap above 0, or a `count`"));
         }
         let sender = sender?;
+        self.check_outlets(&sender, node, &what)?;
+        Some(Source { sender, first: first.unwrap_or(0.0), every, count, attributes })
+    }
+
+    fn check_outlets(&self, sender: &Sender, node: &Node, what: &str) -> Option<()> {
         for target in sender.to.targets() {
             if !matches!(target, Target::Queue(index) if self.model.queues[index].capacity.is_none()) {
                 let name = self.model.name_of(target);
                 let problem = format!("{what} cannot wait, so it must feed an unbounded queue, which `{name}` is not");
-                reader.note(node.get("to")?.spot.error(problem));
+                self.reader.note(node.get("to")?.spot.error(problem));
             }
         }
-        Some(Source { sender, first: first.unwrap_or(0.0), every, count, attributes })
+        Some(())
     }
 
     fn activity(&mut self, entry: &Entry) -> Option<Activity> {
         let (reader, node, what) = (self.reader, &entry.node, format!("activity `{}`", entry.key));
-        let keys = ["from", "to", "duration", "resource", "priority", "raises", "pauses", "sets", "breakdowns"];
+        let keys =
+            ["from", "to", "duration", "resource", "priority", "raises", "pauses", "sets", "breakdowns", "controller"];
         reader.keys(node, &what, &keys);
         let from = reader.required(node, &what, "from").and_then(|from| self.inputs(from, &what));
         let sender = self.sender(entry, &what);

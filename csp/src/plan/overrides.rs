@@ -108,6 +108,11 @@ impl Setting<'_> {
         }
     }
 
+    /// A resource or variable that the file lacks is one that no model uses, so its name must be misspelt.
+    fn may_add(&self) -> bool {
+        !matches!(self.keys[0], "resources" | "variables")
+    }
+
     /// Only the last key of a path may be new, and reading the file then judges it.
     fn set(&self, node: &mut Node, keys: &[&str]) -> bool {
         let Some((key, rest)) = keys.split_first() else {
@@ -116,7 +121,11 @@ impl Setting<'_> {
         };
         match &mut node.content {
             Content::Table(entries) => {
-                if rest.is_empty() && !key.contains('*') && !entries.iter().any(|entry| entry.key == *key) {
+                if rest.is_empty()
+                    && !key.contains('*')
+                    && self.may_add()
+                    && !entries.iter().any(|entry| entry.key == *key)
+                {
                     entries.push(Entry { key: (*key).to_owned(), spot: self.spot.clone(), node: self.node.clone() });
                 }
                 let chosen = entries.iter_mut().filter(|entry| matches(key, &entry.key));

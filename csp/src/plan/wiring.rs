@@ -101,6 +101,10 @@ impl Plan {
 
     /// Whether all that the federate hears comes by the first Move of its time.
     pub(crate) fn hears_early(&self, federate: usize) -> bool {
+        if self.federates[federate].program == Program::Live {
+            // A task is sent when its job starts, which is after that.
+            return false;
+        }
         self.incoming(federate).into_iter().all(|(channel, sender)| match self.federates[sender].program {
             Program::Engine => matches!(channel, Channel::Transfer(_) | Channel::Raise(_) | Channel::Write(_)),
             Program::Standard => false,

@@ -18,7 +18,8 @@ pub use recorder::{Event, Kind, State};
 pub use summary::{Scenario, Summary};
 pub(crate) use trace::TraceFile;
 
-use crate::Plan;
+use crate::live::LiveReport;
+use crate::{Plan, Punctuality};
 
 /// The results of one run.
 #[derive(Clone, Debug)]
@@ -27,6 +28,7 @@ pub struct Outcome {
     warm_up: f64,
     federates: Vec<FederateOutcome>,
     deadlocks: Vec<Vec<String>>,
+    live: LiveReport,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -38,6 +40,7 @@ pub(crate) struct FederateOutcome {
     /// Wall-clock time from the start barrier to its end, and how much of that it spent asking the RTI.
     pub seconds: f64,
     pub waited_seconds: f64,
+    pub punctuality: Option<Punctuality>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,7 +73,23 @@ impl Lateness {
 
 impl Outcome {
     pub(crate) fn new(plan: &Plan, federates: Vec<FederateOutcome>) -> Self {
-        Self { until: plan.until, warm_up: plan.warm_up, deadlocks: deadlock::cycles(plan, &federates), federates }
+        let pace = federates.iter().filter_map(|it| Some((it.name.clone(), it.punctuality?))).collect();
+        Self {
+            until: plan.until,
+            warm_up: plan.warm_up,
+            deadlocks: deadlock::cycles(plan, &federates),
+            federates,
+            live: LiveReport { pace, control: None },
+        }
+    }
+
+    pub(crate) fn with_live(self, live: &LiveReport) -> Self {
+        Self { live: self.live.and(live), ..self }
+    }
+
+    /// How well the federates of a paced run kept to the wall clock, all together.
+    pub fn punctuality(&self) -> Option<Punctuality> {
+        self.live.punctuality()
     }
 
     /// One measure of one element, such as the `throughput` of a sink.

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use serde::{Serialize, Serializer};
 
 use super::{Estimate, Kind, Lateness, Outcome, csv_text};
+use crate::live::LiveReport;
 use crate::{Ordering, Override, Plan};
 
 /// The version of the JSON and CSV of results.
@@ -36,6 +37,8 @@ pub struct Scenario {
     pub(super) round_trips: u64,
     pub(super) seconds: f64,
     federates: Vec<Effort>,
+    #[serde(flatten)]
+    live: LiveReport,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -135,6 +138,7 @@ impl Scenario {
             round_trips: replications.iter().map(Outcome::round_trips).sum(),
             seconds: replications.iter().map(Outcome::seconds).sum(),
             federates: efforts,
+            live: replications.iter().fold(LiveReport::default(), |all, outcome| all.and(&outcome.live)),
         }
     }
 
@@ -166,7 +170,7 @@ impl Scenario {
         let Lateness { events, total, max } = self.late;
         let (mean, max) = (Estimate::of(&[total / events as f64]), Estimate::of(&[max]));
         let late = format!("Approximate: {events} events came late, by {mean} on average and {max} at most");
-        deadlocks.chain((events > 0).then_some(late)).collect()
+        deadlocks.chain((events > 0).then_some(late)).chain(self.live.lines()).collect()
     }
 }
 
@@ -175,6 +179,13 @@ impl Summary {
     pub fn new(plan: &Plan, scenarios: Vec<Scenario>) -> Self {
         let Plan { seed, ordering, .. } = *plan;
         Self { version: VERSION, federation: plan.name.clone(), seed, ordering, scenarios, plan: plan.clone() }
+    }
+
+    /// Fails with what went wrong in control mode, if anything did. The figures are valid all the same.
+    pub fn check_control(&self) -> crate::Result<()> {
+        let reports = self.scenarios.iter().flat_map(|scenario| &scenario.live.control);
+        let failures: Vec<_> = reports.flat_map(|report| &report.failures).map(|text| super::printable(text)).collect();
+        if failures.is_empty() { Ok(()) } else { Err(crate::Error::Model(failures.join("\nerror: "))) }
     }
 
     /// One row for each measure of each element in each scenario, with a leading column for each swept path.

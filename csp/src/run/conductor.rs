@@ -10,6 +10,7 @@ use super::session::heed;
 use super::wire::Notes;
 use super::{Brief, PROTOCOL_VERSION, START};
 use crate::error::model_error;
+use crate::live::Hosted;
 use crate::plan::CONDUCTOR;
 use crate::results::{FederateOutcome, TraceFile};
 use crate::{Error, Outcome, Plan, Program, Result};
@@ -29,6 +30,8 @@ pub struct Progress {
     pub time: f64,
     /// The federates that have yet to join.
     pub absent: Vec<String>,
+    /// Whether all have finished and resigned. The federation is destroyed next.
+    pub is_over: bool,
 }
 
 #[derive(Default)]
@@ -47,6 +50,7 @@ pub struct Conductor {
     trace: Option<TraceFile>,
     seats: Vec<Seat>,
     is_announced: bool,
+    hosted: Hosted,
 }
 
 impl Conductor {
@@ -55,7 +59,7 @@ impl Conductor {
         plan.check()?;
         let plan = plan.with_trace(trace.is_some());
         let trace = trace.map(|path| TraceFile::create(path, &plan)).transpose()?;
-        let rti = connector.connect()?;
+        let rti = connector.clone().on_notice(|_| {}).connect()?;
         let module = FomModule::File { name: "tutti-irm.xml".to_owned(), content: plan.fom_module().into() };
         let create = || rti.create_federation_execution_with_time(&plan.name, module.clone(), "HLAfloat64Time");
         if let Err(refusal) = create() {
@@ -73,6 +77,7 @@ impl Conductor {
         }
         rti.join_federation_execution_with_name(CONDUCTOR, CONDUCTOR, &plan.name)?;
         let notes = Notes::open(&rti, CONDUCTOR)?;
+        let hosted = Hosted::start(&plan, &connector)?;
         let brief = serde_json::to_vec(&Brief { version: PROTOCOL_VERSION, plan: &plan }).map_err(Error::package)?;
         rti.register_federation_synchronization_point(START, brief)?;
         Ok(Self {
@@ -82,6 +87,7 @@ impl Conductor {
             plan,
             trace,
             is_announced: false,
+            hosted,
         })
     }
 
@@ -94,10 +100,12 @@ impl Conductor {
         }
         // An RTI that outlives the run should not keep the federation. If some are still in it, the next run clears it.
         let _ = self.rti.resign_federation_execution(ResignAction::NoAction);
+        let live = followed.and_then(|()| self.hosted.finish());
+        drop(self.hosted);
         let _ = self.rti.destroy_federation_execution(&self.plan.name);
-        followed?;
+        let live = live?;
         self.trace.map(TraceFile::finish).transpose()?;
-        Ok(Outcome::new(&self.plan, self.seats.into_iter().filter_map(|seat| seat.outcome).collect()))
+        Ok(Outcome::new(&self.plan, self.seats.into_iter().filter_map(|seat| seat.outcome).collect()).with_live(&live))
     }
 
     fn follow(&mut self, watch: &mut dyn FnMut(&Progress) -> Result<()>) -> Result<()> {
@@ -114,6 +122,9 @@ impl Conductor {
                 self.rti.get_federate_handle(CONDUCTOR).map_or(Ok(()), |_| self.listen(Duration::ZERO))?;
                 return Err(reason);
             }
+            if !is_started {
+                self.hosted.check()?;
+            }
             if last_roll_call.elapsed() >= interval {
                 self.call_roll()?;
                 last_roll_call = Instant::now();
@@ -123,6 +134,8 @@ impl Conductor {
                 is_started = true;
             }
         }
+        // The results are in, so nothing that the watcher finds can spoil them.
+        let _ = watch(&self.progress());
         Ok(())
     }
 
@@ -137,6 +150,7 @@ impl Conductor {
         Progress {
             time: self.reporters().map(|seat| seat.time).reduce(f64::min).unwrap_or(0.0),
             absent: absent.map(|(_, federate)| federate.name.clone()).collect(),
+            is_over: self.seats.iter().all(|seat| seat.has_left),
         }
     }
 

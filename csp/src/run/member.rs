@@ -12,7 +12,7 @@ use super::{Brief, PROTOCOL_VERSION, START, Session};
 use crate::error::model_error;
 use crate::irm::Coupler;
 use crate::ordering::Driver;
-use crate::{Context, Error, Package, Plan, Result};
+use crate::{Context, Error, Package, Plan, Program, Result};
 
 /// How long a federate that is started first waits for its run to be opened.
 const PATIENCE: Duration = Duration::from_secs(600);
@@ -97,6 +97,9 @@ impl Member {
         let mut outcome = coupler.finish()?;
         outcome.seconds = began.elapsed().as_secs_f64();
         (outcome.round_trips, outcome.waited_seconds) = (self.session.round_trips, self.session.waited.as_secs_f64());
+        if let Some((pacer, _)) = self.session.pacer.as_ref().filter(|_| self.cx.federate().program != Program::Live) {
+            outcome.punctuality = Some(pacer.punctuality());
+        }
         self.session.hand_in_trace(&mut self.cx, true)?;
         self.session.notes.send(Note::Outcome, &serde_json::to_vec(&outcome).map_err(Error::package)?)
     }

@@ -13,7 +13,7 @@ pub use sequential::{run_sequential, run_sequential_with};
 pub(crate) use session::{Answer, Request, Session};
 
 /// The synchronization point before time 0. Its tag is a [`Brief`].
-const START: &str = "tutti-start";
+pub(crate) const START: &str = "tutti-start";
 
 /// The version of the brief, and of the interactions that go with it.
 const PROTOCOL_VERSION: u32 = 1;

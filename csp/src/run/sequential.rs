@@ -7,9 +7,10 @@ use std::time::Instant;
 use super::Progress;
 use crate::error::model_error;
 use crate::irm::Coupler;
+use crate::live::LiveReport;
 use crate::moment::Moment;
 use crate::results::TraceFile;
-use crate::{Context, Engine, Outcome, Package, Plan, Result};
+use crate::{Context, Engine, Outcome, Pacer, Package, Plan, Result};
 
 /// How many steps pass between two calls of the watcher.
 const WATCH_STEPS: u64 = 1 << 14;
@@ -38,6 +39,9 @@ pub fn run_sequential_with<'a>(
     mut watch: impl FnMut(&Progress) -> Result<()>,
 ) -> Result<Outcome> {
     plan.check()?;
+    if !plan.controlled().is_empty() {
+        return Err(model_error!("control mode needs an RTI, as its router is a federate"));
+    }
     let (began, plan) = (Instant::now(), Arc::new(plan.with_trace(trace.is_some())));
     let mut trace = trace.map(|path| TraceFile::create(path, &plan)).transpose()?;
     let mut contexts: Vec<_> = (0..plan.federates.len()).map(|me| Context::new(plan.clone(), me)).collect();
@@ -51,9 +55,13 @@ pub fn run_sequential_with<'a>(
 
     let mut nexts: Vec<Moment> = couplers.iter().map(Coupler::next).collect();
     let (mut sent, mut steps) = (Vec::new(), 0);
+    let mut pacer = plan.live.pace.map(Pacer::started).transpose()?;
     while let Some((from, &moment)) = nexts.iter().enumerate().min_by_key(|&(_, moment)| moment)
         && moment.time <= plan.until
     {
+        if let Some(pacer) = pacer.as_mut().filter(|_| moment.step == 0) {
+            pacer.wait_watching(moment.time, || watch(&Progress { time: moment.time, ..Progress::default() }))?;
+        }
         let coupler = &mut couplers[from];
         coupler
             .execute(moment)
@@ -72,10 +80,15 @@ pub fn run_sequential_with<'a>(
         }
         steps += 1;
         if steps % WATCH_STEPS == 0 {
-            watch(&Progress { time: moment.time, absent: Vec::new() })?;
+            watch(&Progress { time: moment.time, ..Progress::default() })?;
         }
     }
 
+    let mut live = LiveReport::default();
+    if let Some(pacer) = &mut pacer {
+        pacer.wait_watching(plan.until, || watch(&Progress { time: plan.until, ..Progress::default() }))?;
+        live = LiveReport::of_pace(&plan.name, pacer.punctuality());
+    }
     let mut outcomes = Vec::new();
     for (index, coupler) in couplers.iter_mut().enumerate() {
         outcomes.push(coupler.finish()?);
@@ -83,5 +96,5 @@ pub fn run_sequential_with<'a>(
         hand_in(index, coupler, true)?;
     }
     trace.map(TraceFile::finish).transpose()?;
-    Ok(Outcome::new(&plan, outcomes))
+    Ok(Outcome::new(&plan, outcomes).with_live(&live))
 }

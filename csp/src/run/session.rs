@@ -12,8 +12,9 @@ use super::fom::{Class, Note, Parameter};
 use super::wire::{Decoder, Encoder, Handles, Notes};
 use crate::error::model_error;
 use crate::irm::Message;
+use crate::live::PACER;
 use crate::plan::{Channel, Plan};
-use crate::{Context, Error, Ordering, Result};
+use crate::{Context, Error, Ordering, Pacer, Program, Result};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -44,6 +45,8 @@ pub(crate) struct Session {
     calendar: Option<InteractionClassHandle>,
     buffer: BytesMut,
     last_progress: Instant,
+    /// In a paced run it only measures, as the RTI does the holding. The time is the last that it counted.
+    pub(super) pacer: Option<(Pacer, f64)>,
     pub(super) round_trips: u64,
     pub(super) waited: Duration,
 }
@@ -60,6 +63,7 @@ impl Session {
             calendar: None,
             buffer: BytesMut::with_capacity(1 << 14),
             last_progress: Instant::now(),
+            pacer: None,
             round_trips: 0,
             waited: Duration::ZERO,
         }
@@ -80,22 +84,26 @@ impl Session {
             rti.subscribe_interaction_class(handles.class)?;
             self.subscribed.insert(handles.class, Subscription { channel, handles, last_element: "".into() });
         }
+        let has_fellows = plan.federates.iter().filter(|federate| federate.program != Program::Standard).count() > 1;
+        if has_fellows {
+            self.notes.hear_of_failures()?;
+        }
         rti.enable_microsteps()?;
         let mut lookahead = plan.lookahead(me);
-        if plan.ordering == Ordering::Calendar {
+        if plan.ordering == Ordering::Calendar && has_fellows {
             let class = rti.get_interaction_class_handle(Class::calendar().name())?;
             rti.publish_interaction_class(class)?;
             rti.subscribe_interaction_class(class)?;
             (self.calendar, lookahead) = (Some(class), Some(0.0));
         } else {
             let upstream = plan.upstream(me).into_iter().map(|sender| plan.federates[sender].name.clone());
-            rti.declare_upstream(upstream.collect::<Vec<_>>())?;
+            rti.declare_upstream(upstream.chain(plan.live.pace.map(|_| PACER.to_owned())).collect::<Vec<_>>())?;
         }
         if let Some(lookahead) = lookahead {
             rti.enable_time_regulation(lookahead)?;
             wait_for(&rti, &self.notes, |seen| matches!(seen, Callback::TimeRegulationEnabled { .. }).then_some(()))?;
         }
-        if self.calendar.is_some() || !self.subscribed.is_empty() {
+        if self.calendar.is_some() || !self.subscribed.is_empty() || plan.live.pace.is_some() {
             rti.enable_time_constrained()?;
             wait_for(&rti, &self.notes, |seen| matches!(seen, Callback::TimeConstrainedEnabled { .. }).then_some(()))?;
             rti.enable_asynchronous_delivery()?;
@@ -106,7 +114,17 @@ impl Session {
                 (label == START).then_some(())
             }
             _ => None,
-        })
+        })?;
+        self.pacer = plan.live.pace.map(Pacer::started).transpose()?.map(|pacer| (pacer, f64::NAN));
+        Ok(())
+    }
+
+    /// Notes how late the federate is at each new time of a paced run.
+    pub fn count_step(&mut self, time: f64) {
+        if let Some((pacer, last)) = self.pacer.as_mut().filter(|(_, last)| *last != time) {
+            pacer.count_step(time);
+            *last = time;
+        }
     }
 
     pub fn send(&mut self, tag: Tag, message: &Message) -> Result<()> {

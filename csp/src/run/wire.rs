@@ -220,14 +220,17 @@ impl Notes {
             let found = Handles::look_up(rti, &Class::of_note(note))?;
             if (note == Note::Stop) == (name == crate::plan::CONDUCTOR) {
                 rti.publish_interaction_class(found.class)?;
-            }
-            // A federate that fails resigns, which frees the others before the conductor's `Stop` could reach them.
-            if note == Note::Failure || (note == Note::Stop) != (name == crate::plan::CONDUCTOR) {
+            } else {
                 rti.subscribe_interaction_class(found.class)?;
             }
             handles.push((note, found));
         }
         Ok(Self { rti: rti.clone(), name: name.to_owned(), handles })
+    }
+
+    /// A federate that fails resigns, which frees the others before the conductor's `Stop` could reach them.
+    pub fn hear_of_failures(&self) -> Result<()> {
+        Ok(self.rti.subscribe_interaction_class(self.handles[Note::Failure as usize].1.class)?)
     }
 
     pub fn send(&self, note: Note, content: &[u8]) -> Result<()> {

@@ -154,7 +154,9 @@ impl Plan {
     /// Whether orders are all that ever enters the model.
     fn has_only_orders(&self) -> bool {
         self.federates.iter().all(|federate| match &federate.model {
-            Some(model) => model.sources.len() == model.floor.books.len(),
+            Some(model) => {
+                model.sources.len() == model.floor.books.len() && model.queues.iter().all(|queue| queue.initial == 0)
+            }
             None => federate.program == Program::Live && federate.name == ROUTER,
         })
     }

@@ -89,10 +89,7 @@ impl Router {
             // No machine works for an order that cannot be finished.
             Some(standing) if standing.stage == Stage::Failed => return self.answer(task, false, cx),
             Some(_) => {}
-            None => {
-                (task.id, task.order) = (format!("{}/{}", self.run, task.id), None);
-                self.release = None;
-            }
+            None => (task.id, task.order) = (format!("{}/{}", self.run, task.id), None),
         }
         if self.tasks.contains_key(&task.id) {
             return Err(model_error!("two entities give the task id `{}`", task.id));

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use tutti_ambassador::{Connector, ExceptionKind};
-use tutti_csp::{Conductor, Engine, Error, Member, Plan, Program, Scenario, Summary};
+use tutti_ambassador::{Callback, Connector, RtiAmbassador};
+use tutti_csp::{Conductor, Engine, Error, Federate, Member, Plan, Program, Scenario, Summary};
 
 use crate::Failure;
-use crate::run::{Outputs, Settings, Watch};
+use crate::run::{Outputs, Processes, Settings, Venue, Watch};
 
 /// Where cluster schedulers give a process its rank: Open MPI, MPICH, Slurm and a Kubernetes indexed Job.
 const RANKS: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", "JOB_COMPLETION_INDEX"];
@@ -15,12 +15,13 @@ const RANKS: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", "J
 const SIZES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
 #[derive(clap::Args)]
-#[command(after_help = "The first federate that has a model file conducts the run: its settings hold for all, and it \
-                        prints and writes the results. So every federate can be given the same command line.")]
+#[command(after_help = "The first federate that has a model file, or else the first with a command or an FMU, conducts \
+                        the run: its settings hold for all, and it prints and writes the results. So every federate \
+                        can be given the same command line.")]
 pub(crate) struct Options {
     /// The federation file
     file: PathBuf,
-    /// The federate; by default, the one at this process's rank among those that have a model file
+    /// The federate; by default, the one at this process's rank among those with a model, a command or an FMU
     name: Option<String>,
     /// The RTI's address
     #[arg(long, value_name = "HOST:PORT", env = Member::RTI)]
@@ -42,30 +43,56 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
         return run_launched();
     }
     let plan = options.settings.plan(&options.file, &[])?;
-    let engines = plan.federates().iter().filter(|federate| *federate.program() == Program::Engine);
-    let engines: Vec<&str> = engines.map(|federate| federate.name()).collect();
+    let is_engine = |federate: &&Federate| *federate.program() == Program::Engine;
+    let startable = plan.federates().iter().filter(|federate| is_engine(federate) || federate.launch().is_some());
+    let startable: Vec<&str> = startable.map(Federate::name).collect();
     let name = match &options.name {
         Some(name) => plan.federates()[plan.position(name)?].name(),
-        None => by_rank(&engines)?,
+        None => by_rank(&startable)?,
     };
-    if !engines.contains(&name) {
+    if !startable.contains(&name) {
         return Err(format!("`{name}` has no model file: start its own program instead").into());
     }
     let connector = Connector::new(&options.rti);
+    // A proxy in front of an RTI that is not up yet takes the connection, and drops it.
+    let may_come_up = |details: &str| details.starts_with("no RTI at") || details.starts_with("what listens at");
     match connector.clone().connect() {
-        Err(absent) if absent.details.starts_with("no RTI") && !options.wait.is_zero() => {
+        Ok(_) => {}
+        Err(absent) if may_come_up(&absent.details) && !options.wait.is_zero() => {
             eprintln!("no RTI at {} yet; trying for {} s", options.rti, options.wait.as_secs_f64());
         }
-        // A proxy in front of an RTI that is not up yet may take the connection and drop it.
-        Err(failure) if failure.kind != ExceptionKind::ConnectionFailed => return Err(failure.into()),
-        _ => {}
+        Err(failure) => return Err(failure.into()),
     }
     let connector = connector.wait_for_rti(options.wait);
-    if name == engines[0] {
-        return conduct(&plan, name, connector, &options.outputs);
+    let first = plan.federates().iter().find(is_engine).map_or(startable[0], Federate::name);
+    let federate = &plan.federates()[plan.position(name)?];
+    if name == first {
+        return conduct(&plan, federate, connector, &options);
     }
-    eprintln!("`{name}` joins `{}`, whose results `{}` prints", plan.name, engines[0]);
-    Ok(play(Member::join(connector, &plan.name, name)?)?)
+    eprintln!("`{name}` joins `{}`, whose results `{first}` prints", plan.name);
+    if is_engine(&federate) {
+        return Ok(play(Member::join(connector, &plan.name, name)?)?);
+    }
+    // A standard federate that came first would create the federation itself.
+    let (watch, rti) = (Watch::start(1)?, connector.connect()?);
+    while !is_open(&rti, &plan.name)? {
+        watch.interruption().map_or(Ok(()), Err)?;
+        std::thread::sleep(Duration::from_millis(60));
+    }
+    Ok(start(&plan, federate, &options)?.wait(&watch, None)?)
+}
+
+fn is_open(rti: &RtiAmbassador, federation: &str) -> Result<bool, Failure> {
+    rti.list_federation_executions()?;
+    loop {
+        if let Some(Callback::ReportFederationExecutions { report }) = rti.next_callback(None)? {
+            return Ok(report.iter().any(|execution| execution.federation_execution_name == federation));
+        }
+    }
+}
+
+fn start(plan: &Plan, federate: &Federate, options: &Options) -> Result<Processes, Error> {
+    Processes::start(plan, std::slice::from_ref(federate), &options.file, &Venue::at(options.rti.clone()))
 }
 
 fn by_rank<'a>(names: &[&'a str]) -> Result<&'a str, Failure> {
@@ -78,22 +105,29 @@ fn by_rank<'a>(names: &[&'a str]) -> Result<&'a str, Failure> {
         eprintln!("warning: the job has too few ranks, so the run waits for someone to start {}", missing.join(", "));
     }
     let found = rank.parse().ok().and_then(|rank: usize| names.get(rank).copied());
-    Ok(found.ok_or_else(|| format!("{variable} is {rank}, but only {} federates have a model file", names.len()))?)
+    Ok(found.ok_or_else(|| format!("{variable} is {rank}, but only {} federates have a model file, a command or an FMU", names.len()))?)
 }
 
-/// Runs the federate on a thread, and collects everyone's results on this one.
-fn conduct(plan: &Plan, name: &str, connector: Connector, outputs: &Outputs) -> Result<(), Failure> {
+/// Runs the federate on a thread or in a process, and collects everyone's results on this thread.
+fn conduct(plan: &Plan, federate: &Federate, connector: Connector, options: &Options) -> Result<(), Failure> {
+    let outputs = &options.outputs;
     plan.warnings().iter().for_each(|warning| eprintln!("{warning}"));
     outputs.check_paths()?;
     let mut watch = Watch::start(1)?;
     let conductor = Conductor::open(plan, watch.connector(connector.clone()), outputs.trace.as_deref())?;
-    let (federation, name) = (plan.name.clone(), name.to_owned());
-    let mut own = Some(std::thread::spawn(move || play(Member::join(connector, &federation, &name)?)));
     watch.begin(plan, None);
-    let outcome = conductor.collect(|progress| match own.take_if(|thread| thread.is_finished()) {
-        Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        None => watch.update(progress),
-    })?;
+    let outcome = if federate.launch().is_some() {
+        let mut process = start(plan, federate, options)?;
+        let outcome = conductor.collect(|progress| watch.update(progress).and_then(|()| process.check(progress)));
+        process.finish(outcome, &watch)?
+    } else {
+        let (federation, name) = (plan.name.clone(), federate.name().to_owned());
+        let mut own = Some(std::thread::spawn(move || play(Member::join(connector, &federation, &name)?)));
+        conductor.collect(|progress| match own.take_if(|thread| thread.is_finished()) {
+            Some(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            None => watch.update(progress),
+        })?
+    };
     watch.finish();
     outputs.write(&Summary::new(plan, vec![Scenario::new(&[], &[outcome])]))
 }

@@ -1,10 +1,12 @@
 //! Internal to Tutti: the `rti` command line, as a library so that the Python wheel can hold it too.
 
+mod admin;
 mod bench;
 mod federate;
 mod fom;
 mod log;
 mod new;
+mod recording;
 mod run;
 mod serve;
 
@@ -34,6 +36,10 @@ enum Command {
     New(new::Options),
     /// Run the RTI, for any number of federations
     Serve(serve::Options),
+    #[command(flatten)]
+    Admin(admin::Command),
+    #[command(flatten)]
+    Recording(recording::Command),
     /// Check, show, start and convert object models, and generate code from them
     #[command(subcommand)]
     Fom(fom::Command),
@@ -100,6 +106,8 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Federate(options) => federate::run(options),
         Command::New(options) => new::run(options),
         Command::Serve(options) => serve::run(options),
+        Command::Admin(command) => admin::run(command),
+        Command::Recording(command) => recording::run(command),
         Command::Bench(command) => bench::run(command),
         Command::Fom(command) => fom::run(command),
     }

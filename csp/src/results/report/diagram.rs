@@ -167,7 +167,10 @@ fn rectangle(Area { x, y, width, height }: Area, class: &str, radius: f64, f: &m
 fn flow(from: Area, to: Area, class: &str, label: &str, f: &mut Formatter<'_>) -> fmt::Result {
     let (x0, y0, x1, y1) = (from.x + from.width, from.y + from.height / 2.0, to.x, to.y + to.height / 2.0);
     let (middle_x, mut middle_y) = (f64::midpoint(x0, x1), f64::midpoint(y0, y1));
-    let path = if x1 > x0 {
+    let path = if x1 > x0 + 70.0 && (y1 - y0).abs() < NODE_HEIGHT / 2.0 && class.is_empty() {
+        // Straight on, it would be hidden by the elements that it passes.
+        format!("q6 -17 20 -17H{:.1}Q{:.1} {:.1} {x1:.1} {y1:.1}", x1 - 24.0, x1 - 10.0, y0 - 17.0)
+    } else if x1 > x0 {
         format!("C{middle_x:.1} {y0:.1} {middle_x:.1} {y1:.1} {x1:.1} {y1:.1}")
     } else {
         middle_y = (from.y + from.height).max(to.y + to.height) + if class.is_empty() { 5.0 } else { 26.0 };

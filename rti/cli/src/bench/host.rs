@@ -44,7 +44,8 @@ pub(super) struct Host {
 impl Host {
     pub fn start(options: &Options) -> Result<Self, Failure> {
         let mut command = crate::own_command()?;
-        command.args(["serve", "--grpc", "127.0.0.1:0", "--fedpro", "127.0.0.1:0", "--log", "info", "--log-json"]);
+        command.args(["serve", "--grpc", "127.0.0.1:0", "--fedpro", "127.0.0.1:0", "--http", "127.0.0.1:0"]);
+        command.args(["--log", "info", "--log-json"]);
         command.args(options.data.iter().flat_map(|folder| ["--data".as_ref(), folder.as_os_str()]));
         let mut process = Owned(command.stderr(Stdio::piped()).spawn()?);
         let mut log = BufReader::new(process.0.stderr.take().ok_or("no pipe to the RTI")?);

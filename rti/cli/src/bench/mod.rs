@@ -1,9 +1,12 @@
 //! `rti bench`. Every benchmark goes through the public SDK with its defaults, to an `rti serve` of its own.
 
+mod frames;
 mod host;
+mod models;
 mod peer;
 mod scale;
 mod speed;
+mod worker;
 
 use serde_json::Value;
 
@@ -19,6 +22,8 @@ pub(crate) enum Command {
     Pingpong(speed::Options),
     /// Deliveries a second from one federate to all the others, in receive order
     Stream(speed::Options),
+    /// Speed-up of frame-stepped objects on two nodes, and with no work their frame rate and their jitter at 100 Hz
+    Frames(frames::Options),
     /// Cost of a step with many federates that each hear one neighbour, at a size and at ten times it
     Ring(scale::Options),
     /// Memory for objects of ten attributes, and a late joiner's time to discover them, at two sizes
@@ -29,6 +34,10 @@ pub(crate) enum Command {
     Soak(scale::Options),
     /// The RTI's memory after many rounds of create, join, resign and destroy, at two sizes
     Churn(scale::Options),
+    /// Time and round trips of each ordering, as the share of events from outside grows
+    Ordering(models::OrderingOptions),
+    /// Two models whose events cost real work, as two federates and in one thread
+    Parallel(models::Options),
 }
 
 pub(crate) fn run(command: Command) -> Result<(), Failure> {
@@ -37,11 +46,14 @@ pub(crate) fn run(command: Command) -> Result<(), Failure> {
         Command::Token(options) => speed::run(speed::Workload::Token, &options),
         Command::Pingpong(options) => speed::run(speed::Workload::Pingpong, &options),
         Command::Stream(options) => speed::run(speed::Workload::Stream, &options),
+        Command::Frames(options) => frames::run(&options),
         Command::Ring(options) => scale::ring(&options),
         Command::Objects(options) => scale::objects(&options),
         Command::Regions(options) => scale::regions(&options),
         Command::Soak(options) => scale::soak(&options),
         Command::Churn(options) => scale::churn(&options),
+        Command::Ordering(options) => models::ordering(&options),
+        Command::Parallel(options) => models::parallel(&options),
     }
 }
 

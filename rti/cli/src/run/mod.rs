@@ -1,7 +1,10 @@
 //! `rti run`.
 
 mod launch;
+mod live;
+mod observer;
 mod options;
+mod output;
 mod venue;
 mod watch;
 
@@ -11,9 +14,11 @@ use std::path::Path;
 use tutti_csp::{Conductor, Error, Outcome, Plan, Scenario, Summary, run_sequential};
 use tutti_server::Server;
 
+pub(crate) use launch::Processes;
+use observer::Observer;
 pub(crate) use options::{Outputs, Settings};
 pub(crate) use venue::Venue;
-pub(crate) use watch::Watch;
+pub(crate) use watch::{Watch, on_interrupt};
 
 use crate::Failure;
 
@@ -24,6 +29,9 @@ pub(crate) struct Options {
     /// Check the files, say which reference models they need and what couples them closely, and run nothing
     #[arg(long, conflicts_with_all = ["trace", "csv", "report"])]
     check: bool,
+    /// Write the federation's FOM module to this file, for a federate in another language
+    #[arg(long, value_name = "XML")]
+    fom_module: Option<std::path::PathBuf>,
     /// Run all the models in this process, as one, with no RTI
     #[arg(long, conflicts_with = "rti")]
     sequential: bool,
@@ -40,6 +48,8 @@ pub(crate) struct Options {
     settings: Settings,
     #[command(flatten)]
     outputs: Outputs,
+    #[command(flatten)]
+    observer: observer::Options,
 }
 
 pub(crate) fn run(options: Options) -> Result<(), Failure> {
@@ -52,7 +62,13 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
     }
     // Every point of a sweep is checked before the first is run.
     let plans = points.iter().map(|point| settings.plan(file, point)).collect::<Result<Vec<_>, _>>()?;
+    if runs > 1 && plans.iter().any(Plan::takes_live_input) {
+        return Err(crate::usage("live input and control mode are for one run, with no --sweep or --replications"));
+    }
     plans[0].warnings().iter().for_each(|warning| eprintln!("{warning}"));
+    if let Some(path) = &options.fom_module {
+        std::fs::write(path, plans[0].fom_module()).map_err(|cause| Error::writing(path, cause))?;
+    }
     if options.check {
         let analysis = plans[0].analyse();
         return outputs.print(&analysis);
@@ -61,8 +77,9 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
 
     let venue = match &options.rti {
         Some(address) => Some(Venue::at(address.clone())),
-        None => (!options.sequential).then(|| Venue::start(Server::builder(), &plans[0])).transpose()?,
+        None => (!options.sequential).then(|| Venue::start(options.observer.configure(Server::builder()), &plans[0])).transpose()?,
     };
+    let mut observer = Observer::start(&options.observer, venue.as_ref(), &plans[0])?;
     let mut watch = Watch::start(runs)?;
     let mut scenarios = Vec::new();
     for (point, plan) in points.iter().zip(&plans) {
@@ -73,7 +90,7 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
             watch.begin(&plan, venue.as_ref().map(|venue| venue.address.as_str()));
             let trace = outputs.trace.as_deref();
             let outcome = match &venue {
-                Some(venue) => run_federated(&plan, file, venue, trace, &mut watch),
+                Some(venue) => run_federated(&plan, file, venue, trace, &mut watch, &mut observer),
                 None => run_sequential(&plan, trace, |progress| watch.update(progress)),
             };
             outcomes.push(outcome.map_err(|why| {
@@ -88,26 +105,33 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
         scenarios.push(Scenario::new(point, &outcomes));
     }
     watch.finish();
+    observer.finish()?;
     outputs.write(&Summary::new(&plans[0], scenarios))
 }
 
 /// One run, with a process for each federate. None of them outlives the call.
-pub(crate) fn run_federated(
+fn run_federated(
     plan: &Plan,
     file: &Path,
     venue: &Venue,
     trace: Option<&Path>,
     watch: &mut Watch,
+    observer: &mut Observer<'_>,
 ) -> Result<Outcome, Error> {
     let conductor = Conductor::open(plan, watch.connector(venue.connector()), trace)?;
-    let mut processes = launch::Processes::start(plan, file, venue)?;
-    let outcome = conductor.collect(|progress| watch.update(progress).and_then(|()| processes.check(progress)));
-    // Ctrl-C reaches the federates too, and their end may be noticed first.
-    outcome.map_err(|why| watch.interruption().unwrap_or(why))
+    observer.begin(plan, venue)?;
+    let federates: Vec<_> = plan.federates().iter().filter(|it| observer.options.runs(it)).cloned().collect();
+    let mut processes = Processes::start(plan, &federates, file, venue)?;
+    let outcome = conductor.collect(|progress| {
+        watch.update(progress)?;
+        observer.update(plan, progress)?;
+        processes.check(progress)
+    });
+    processes.finish(outcome, watch)
 }
 
 /// Writes to standard output. A reader that has seen enough, as `head` has, is no failure.
-fn print(text: &str) -> Result<(), Failure> {
+pub(crate) fn print(text: &str) -> Result<(), Failure> {
     match std::io::stdout().lock().write_all(text.as_bytes()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(format!("cannot print: {cause}").into()),
         _ => Ok(()),

@@ -10,6 +10,7 @@ use crate::Failure;
 
 /// What to run, beyond what the files say.
 #[derive(clap::Args)]
+#[group(skip)]
 pub(crate) struct Settings {
     /// End at this time, not at the file's `until`
     #[arg(long, value_name = "T", value_parser = time)]
@@ -32,6 +33,8 @@ pub(crate) struct Settings {
     /// Let an event that is off the tick happen at the next one, and report how late
     #[arg(long, requires = "tick")]
     allow_late: bool,
+    #[command(flatten)]
+    real_time: super::live::RealTime,
 }
 
 /// Where results go, besides the tables on standard output.
@@ -56,7 +59,7 @@ fn time(text: &str) -> Result<f64, &'static str> {
     time.ok_or("give a number of 0 or more")
 }
 
-fn tick(text: &str) -> Result<f64, &'static str> {
+pub(super) fn tick(text: &str) -> Result<f64, &'static str> {
     time(text).ok().filter(|&tick| tick > 0.0).ok_or("give a number above 0")
 }
 
@@ -89,6 +92,7 @@ impl Settings {
             return Err(crate::usage("--tick is only for --ordering incremental"));
         }
         let mut plan = Plan::read(file, &[&self.set, point].concat())?;
+        self.real_time.apply(&mut plan)?;
         plan.until = self.until.unwrap_or(plan.until);
         plan.warm_up = self.warm_up.unwrap_or(plan.warm_up);
         plan.seed = self.seed.unwrap_or(plan.seed);
@@ -117,6 +121,7 @@ impl Outputs {
         self.print(summary)?;
         let save = |path: &Path, text: String| std::fs::write(path, text).map_err(|cause| Error::writing(path, cause));
         self.csv.iter().try_for_each(|path| save(path, summary.to_csv()))?;
-        Ok(self.report.iter().try_for_each(|path| save(path, summary.to_html()))?)
+        self.report.iter().try_for_each(|path| save(path, summary.to_html()))?;
+        Ok(summary.check_control()?)
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use tutti_ambassador::Connector;
-use tutti_csp::{Error, Plan, Program, Progress};
+use tutti_csp::{Error, Plan, Progress};
 
 use crate::Failure;
 
@@ -16,6 +16,17 @@ const LINE_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The bar's resolution within one run.
 const STEPS: u64 = 1000;
+
+/// A flag that Ctrl-C and a request to terminate set, in place of ending the process.
+pub(crate) fn on_interrupt() -> std::io::Result<Arc<AtomicBool>> {
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // A second Ctrl-C ends the process there and then.
+        signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&is_interrupted))?;
+        signal_hook::flag::register(signal, Arc::clone(&is_interrupted))?;
+    }
+    Ok(is_interrupted)
+}
 
 pub(crate) struct Watch {
     bar: ProgressBar,
@@ -30,12 +41,7 @@ pub(crate) struct Watch {
 
 impl Watch {
     pub fn start(runs: u64) -> Result<Self, Failure> {
-        let is_interrupted = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            // A second Ctrl-C ends the process there and then.
-            signal_hook::flag::register_conditional_shutdown(signal, 1, Arc::clone(&is_interrupted))?;
-            signal_hook::flag::register(signal, Arc::clone(&is_interrupted))?;
-        }
+        let is_interrupted = on_interrupt()?;
         let bar = ProgressBar::new(runs * STEPS).with_style(ProgressStyle::with_template("{bar:30} {elapsed}  {msg}")?);
         let started = Instant::now();
         Ok(Self {
@@ -59,10 +65,7 @@ impl Watch {
     /// Begins the next run. `address` is the RTI's, if there is one.
     pub fn begin(&mut self, plan: &Plan, address: Option<&str>) {
         (self.begun, self.until, self.time) = (self.begun + 1, plan.until, 0.0);
-        let by_hand = plan
-            .federates()
-            .iter()
-            .filter(|federate| matches!(federate.program(), Program::External | Program::Standard));
+        let by_hand = plan.federates().iter().filter(|federate| federate.is_started_by_hand());
         for (federate, address) in by_hand.zip(std::iter::repeat(address).map_while(|address| address)) {
             let (name, federation) = (federate.name(), &plan.name);
             self.bar.suspend(|| eprintln!("start `{name}` by hand: it joins `{federation}` at {address}"));
