@@ -173,6 +173,28 @@ fn registered(objects: u32) -> (Bench, ObjectClassHandle, AttributeHandleSet) {
     (bench, object_class, attributes)
 }
 
+/// One federate sends updates to all the others: in receive order, or else one a step in timestamp order.
+fn fan_out(receivers: u32, is_timed: bool) -> f64 {
+    let mut bench = Bench::new(1 + receivers);
+    let (object_class, attributes) = bench.thing();
+    let object =
+        ask!(bench, 0, Call::RegisterObjectInstance { object_class, object_instance_name: None } => ObjectInstance);
+    bench.call(0, Call::EnableTimeRegulation { lookahead: 1.0.into() });
+    for who in 1..=receivers {
+        bench.subscribe(who, object_class, attributes.clone());
+        if is_timed {
+            bench.call(who, Call::EnableTimeConstrained {});
+        }
+    }
+    let (count, advancers) = (100_000, if is_timed { 1 + receivers } else { 0 });
+    bench.time(count as usize, (count * (receivers + advancers)) as usize, |bench| {
+        for time in (1..=count).map(|step| LogicalTime::from(f64::from(step))) {
+            bench.update(object, attributes[0], is_timed.then_some(time));
+            (0..advancers).for_each(|who| drop(bench.call(who, Call::TimeAdvanceRequest { time })));
+        }
+    })
+}
+
 fn late_discovery(objects: u32) -> f64 {
     let (mut bench, object_class, attributes) = registered(objects);
     bench.time(objects as usize, objects as usize, |bench| bench.subscribe(1, object_class, attributes))
@@ -257,6 +279,8 @@ const CASES: &[Case] = &[
     ("upstream-window", "ns a federate and step", 100, |size| {
         lockstep(size, true, |_| Call::SafeWindowRequest { next: Tag::new(1e9, 0) })
     }),
+    ("stream", "ns an update, by receivers", 1, |size| fan_out(size, false)),
+    ("timed-stream", "ns a step, by receivers", 1, |size| fan_out(size, true)),
     ("late-discovery", "ns an object", 10_000, late_discovery),
     ("regional-update", "ns an update", 1000, regional_update),
     ("object-memory", "MB", 10_000, object_memory),

@@ -144,7 +144,10 @@ impl Federation {
         if !is_local {
             self.advise_object_publishers(class);
         }
-        instances.into_iter().for_each(|handle| self.review(handle, Some(slot)));
+        for handle in instances {
+            self.note_subscriptions(slot, handle);
+            self.review(handle, Some(slot));
+        }
     }
 
     /// Each attribute subscribed to in any region, with its fastest active rate.

@@ -1,6 +1,6 @@
 //! Hands messages over when their receivers may have them.
 
-use tutti_proto::{Callback, OrderType, SharedCallback};
+use tutti_proto::{Callback, ObjectInstanceHandle, OrderType, SharedCallback};
 
 use super::inbox::{Fit, Parcel, Place};
 use super::post::timestamp_of;
@@ -14,14 +14,17 @@ impl Federation {
         if let Some(known) = parcel.object().and_then(|object| self.objects.known_mut(object, slot)) {
             known.queued += 1;
         }
+        let stamp = place.stamp;
         self.members[slot].inbox.queue(place, parcel);
-        self.note_earliest(slot);
+        if self.timeline[slot].earliest.is_none_or(|earliest| stamp < earliest) {
+            self.timeline.set_earliest(slot, Some(stamp));
+        }
     }
 
     pub(super) fn note_earliest(&mut self, slot: Slot) {
         let earliest = self.members[slot].inbox.earliest();
         if earliest != self.timeline[slot].earliest {
-            self.timeline.change(slot, |clock| clock.earliest = earliest);
+            self.timeline.set_earliest(slot, earliest);
         }
     }
 
@@ -48,7 +51,7 @@ impl Federation {
         {
             self.members[slot].inbox.park(object_instance, parcel);
         } else {
-            self.hand_over(slot, &parcel);
+            self.hand_over(slot, parcel, false);
         }
     }
 
@@ -56,8 +59,7 @@ impl Federation {
     pub fn deliver_before(&mut self, slot: Slot, limit: Stamp, mut note: impl FnMut(Stamp)) {
         while let Some((stamp, parcel)) = self.members[slot].inbox.take_before(limit) {
             note(stamp);
-            self.hand_over(slot, &parcel);
-            self.unqueued(slot, &parcel);
+            self.hand_over(slot, parcel, true);
         }
     }
 
@@ -68,8 +70,7 @@ impl Federation {
             let mut message = Callback::clone(&parcel.callback);
             timestamp_of(&mut message).iter_mut().for_each(|timestamp| timestamp.received_order = OrderType::Receive);
             let parcel = Parcel { callback: message.into(), ..parcel };
-            self.hand_over(slot, &parcel);
-            self.unqueued(slot, &parcel);
+            self.hand_over(slot, parcel, true);
         }
         self.note_earliest(slot);
     }
@@ -77,16 +78,15 @@ impl Federation {
     pub fn drop_first_if_unwanted(&mut self, slot: Slot) -> bool {
         let is_unwanted = self.members[slot].inbox.first().is_some_and(|first| self.fitted(slot, first).is_none());
         if is_unwanted && let Some((_, parcel)) = self.members[slot].inbox.take_before(Stamp::NEVER) {
-            self.unqueued(slot, &parcel);
-            let earliest = self.members[slot].inbox.earliest();
-            self.timeline.change(slot, |clock| clock.earliest = earliest);
+            self.unqueued(slot, parcel.object());
+            self.timeline.set_earliest(slot, self.members[slot].inbox.earliest());
         }
         is_unwanted
     }
 
     /// Notes that a message has left the timestamp-order queue, which may free a removal.
-    pub(super) fn unqueued(&mut self, slot: Slot, parcel: &Parcel) {
-        let Some(object) = parcel.object() else { return };
+    pub(super) fn unqueued(&mut self, slot: Slot, object: Option<ObjectInstanceHandle>) {
+        let Some(object) = object else { return };
         let queued = self.objects.known_mut(object, slot).map_or(0, |known| {
             known.queued = known.queued.saturating_sub(1);
             known.queued
@@ -129,13 +129,24 @@ impl Federation {
         Some(message.into())
     }
 
-    fn hand_over(&mut self, slot: Slot, parcel: &Parcel) {
-        let Some(callback) = self.fitted(slot, parcel) else { return };
+    fn hand_over(&mut self, slot: Slot, parcel: Parcel, was_queued: bool) {
+        let object = parcel.object();
+        let is_current = matches!(parcel.fit, Fit::Epoch(epoch) if epoch == self.members[slot].declarations.epoch);
+        let callback = if is_current { Some(parcel.callback) } else { self.fitted(slot, &parcel) };
+        if let Some(callback) = callback
+            && self.take_note_of(slot, &callback).is_some()
+        {
+            self.tell(slot, callback);
+        }
+        self.unqueued(slot, object.filter(|_| was_queued));
+    }
+
+    /// Counts a message as delivered. None if its receiver does not know the instance.
+    fn take_note_of(&mut self, slot: Slot, message: &Callback) -> Option<()> {
         let account = &mut self.members[slot].account;
-        match *callback {
+        match *message {
             Callback::ReflectAttributeValues { object_instance, transportation_type, .. } => {
-                let known =
-                    self.objects.known_mut(object_instance, slot).expect("a fitted message's instance is known");
+                let known = self.objects.known_mut(object_instance, slot)?;
                 account.count(Tally::ReflectionsReceived, known.class.number(), transportation_type.number());
                 if !std::mem::replace(&mut known.has_reflected, true) {
                     account.count(Tally::InstancesReflected, known.class.number(), None);
@@ -144,15 +155,19 @@ impl Federation {
             Callback::ReceiveInteraction { interaction_class, transportation_type, .. } => {
                 account.count(Tally::InteractionsReceived, interaction_class.number(), transportation_type.number());
             }
-            Callback::ReceiveDirectedInteraction { interaction_class, transportation_type, .. } => {
+            Callback::ReceiveDirectedInteraction {
+                interaction_class, object_instance, transportation_type, ..
+            } => {
+                self.objects.known_mut(object_instance, slot)?;
                 account.count(Tally::DirectedReceived, interaction_class.number(), transportation_type.number());
             }
             Callback::RemoveObjectInstance { object_instance, .. } => {
+                self.objects.known_mut(object_instance, slot)?;
                 account.count(Tally::InstancesRemoved, None, None);
                 self.forget(slot, object_instance);
             }
             _ => {}
         }
-        self.tell(slot, callback);
+        Some(())
     }
 }

@@ -17,10 +17,29 @@ const OVERHEAD_BYTES: usize = 256;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Place {
     pub stamp: Stamp,
-    pub sender: Arc<str>,
+    /// The first bytes of the name, which sort as it does and mostly spare comparing it.
+    initials: (u64, u64),
+    /// Left out if those are all of it.
+    sender: Option<Arc<str>>,
     pub serial: u64,
     /// One update can travel as several callbacks.
-    pub part: u32,
+    part: u32,
+}
+
+impl Place {
+    pub fn new(stamp: Stamp, sender: &Arc<str>, serial: u64, part: u32) -> Self {
+        let (mut bytes, length) = ([0; 16], sender.len().min(16));
+        bytes[..length].copy_from_slice(&sender.as_bytes()[..length]);
+        let number = u128::from_be_bytes(bytes);
+        let is_whole = length == sender.len() && !sender.ends_with('\0');
+        Self {
+            stamp,
+            initials: ((number >> 64) as u64, number as u64),
+            sender: (!is_whole).then(|| sender.clone()),
+            serial,
+            part,
+        }
+    }
 }
 
 /// How far a message has been fitted to its receiver's subscriptions.

@@ -71,16 +71,10 @@ impl Sending {
 }
 
 /// What differs between the callbacks of those who get the same content.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Variant {
     is_ordered: bool,
     sees_microsteps: bool,
-}
-
-impl Variant {
-    fn index(self) -> usize {
-        usize::from(self.is_ordered) * 2 + usize::from(self.sees_microsteps)
-    }
 }
 
 impl Federation {
@@ -121,13 +115,41 @@ impl Federation {
 
     /// Sends one callback, whose timestamp is filled in here, to each of `receivers`.
     pub fn post(&mut self, sending: &mut Sending, order: OrderType, message: Callback, receivers: &[Slot]) {
+        let Some(&first) = receivers.first() else { return };
         let order = sending.order(order);
+        let variant = self.variant(sending, order, first);
+        let is_alike = |slot: &Slot| self.variant(sending, order, *slot) == variant;
+        if sending.time.is_none() || receivers[1..].iter().all(is_alike) {
+            return self.post_alike(sending, order, variant, message, receivers);
+        }
+        let (alike, others): (Receivers, Receivers) = receivers.iter().copied().partition(is_alike);
+        self.post_alike(sending, order, variant, message.clone(), &alike);
+        self.post(sending, order, message, &others);
+    }
+
+    /// All these receivers share one callback, which is encoded once.
+    fn post_alike(
+        &mut self,
+        sending: &mut Sending,
+        order: OrderType,
+        variant: Variant,
+        mut message: Callback,
+        receivers: &[Slot],
+    ) {
         let serial = sending.serial.filter(|_| order == OrderType::Timestamp);
-        let variants: SmallVec<[Variant; 16]> =
-            receivers.iter().map(|slot| self.variant(sending, order, *slot)).collect();
-        let callbacks = make_variants(sending, order, message, &variants);
+        if let Some(time) = sending.time {
+            *timestamp_of(&mut message) = Some(Timestamp {
+                time,
+                microstep: variant.sees_microsteps.then_some(sending.stamp.microstep),
+                sent_order: order,
+                received_order: if variant.is_ordered { OrderType::Timestamp } else { OrderType::Receive },
+                retraction: serial.and(sending.retraction()),
+            });
+        }
         sending.parts += 1;
-        for (&slot, variant) in receivers.iter().zip(variants) {
+        for (&slot, callback) in
+            receivers.iter().zip(std::iter::repeat_n(SharedCallback::from(message), receivers.len()))
+        {
             let federate = &self.members[slot];
             self.out.recipients.push(federate.link.session);
             if let Some(receivers) = sending.receivers.as_mut().filter(|_| serial.is_some()) {
@@ -137,14 +159,13 @@ impl Federation {
                 true => Fit::Delayed(sending.regions.clone()),
                 false => Fit::Epoch(federate.declarations.epoch),
             };
-            let callback = callbacks[variant.index()].clone().expect("each variant in use has been made");
             let parcel = Parcel { callback, fit, serial };
-            match sending.sender.zip(serial).filter(|_| variant.is_ordered) {
-                Some((sender, serial)) => {
-                    let sender = self.members[sender].name.clone();
-                    self.queue(slot, Place { stamp: sending.stamp, sender, serial, part: sending.parts }, parcel);
+            match (sending.sender, serial) {
+                (Some(sender), Some(serial)) if variant.is_ordered => {
+                    let place = Place::new(sending.stamp, &self.members[sender].name, serial, sending.parts);
+                    self.queue(slot, place, parcel);
                 }
-                None => {
+                _ => {
                     if let Some(sender) = sending.sender.filter(|_| sending.time.is_some()) {
                         self.note_unordered(sender, slot, order, &parcel.callback);
                     }
@@ -167,29 +188,6 @@ impl Federation {
             && sending.sender.is_some_and(|sender| clock.hears(sender))
             && sending.stamp >= clock.floor
     }
-}
-
-/// One callback for each variant in use. The last to be made takes the message itself, so that one needs no copy.
-fn make_variants(
-    sending: &Sending,
-    order: OrderType,
-    message: Callback,
-    used: &[Variant],
-) -> [Option<SharedCallback>; 4] {
-    let mut distinct = [None; 4];
-    used.iter().for_each(|variant| distinct[variant.index()] = Some(*variant));
-    let mut copies = std::iter::repeat_n(message, distinct.iter().flatten().count());
-    distinct.map(|variant| {
-        let (variant, mut message) = (variant?, copies.next()?);
-        *timestamp_of(&mut message) = sending.time.map(|time| Timestamp {
-            time,
-            microstep: variant.sees_microsteps.then_some(sending.stamp.microstep),
-            sent_order: order,
-            received_order: if variant.is_ordered { OrderType::Timestamp } else { OrderType::Receive },
-            retraction: sending.retraction().filter(|_| order == OrderType::Timestamp),
-        });
-        Some(message.into())
-    })
 }
 
 pub(super) fn timestamp_of(message: &mut Callback) -> &mut Option<Timestamp> {

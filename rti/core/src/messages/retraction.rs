@@ -121,7 +121,7 @@ impl Federation {
         };
         let sender = federate.name.clone();
         let entry = self.take_entry(slot, index);
-        let first = Place { stamp: entry.stamp, sender, serial, part: 0 };
+        let first = Place::new(entry.stamp, &sender, serial, 0);
         for receiver in entry.receivers {
             if let Some(receiver) = self.members.with_handle(receiver)
                 && !self.withdraw(receiver, &first)
@@ -140,7 +140,7 @@ impl Federation {
         let mut was_queued = false;
         while let Some(part) = self.members[slot].inbox.take_part(first) {
             was_queued = true;
-            self.unqueued(slot, &part);
+            self.unqueued(slot, part.object());
         }
         self.note_earliest(slot);
         was_queued || self.members[slot].inbox.drop_unordered(first.serial)

@@ -4,16 +4,16 @@ use bytes::Bytes;
 use smallvec::SmallVec;
 use tutti_proto::{
     AttributeHandle, AttributeHandleValueMap, AttributeSetRegionSetPair, Callback, MessageRetractionHandle,
-    ObjectClassHandle, ObjectInstanceHandle, OrderType, RegionHandle,
+    ObjectClassHandle, ObjectInstanceHandle, OrderType, RegionHandle, TransportationTypeHandle as Transportation,
 };
 
-use super::post::{Groups, Sending, Stamping};
+use super::post::{Groups, Receivers, Sending, Stamping};
 use crate::Outcome;
 use crate::catalog::{Carriage, Rate};
 use crate::federation::Federation;
 use crate::members::{Roster, Slot};
 use crate::mom::Tally;
-use crate::objects::{Known, Object, Owner};
+use crate::objects::{Known, Object, Owner, Places, place_bit};
 use crate::regions::Matcher;
 
 /// One callback's share of an update.
@@ -33,6 +33,20 @@ struct Sent<'a> {
     regions: &'a [RegionHandle],
 }
 
+/// The usual update travels as one callback, and everyone else who knows the instance takes all of it. If this one does,
+/// this lists them and gives its carriage, and it need not be shared out value by value.
+fn goes_whole_to_all(object: &Object, sender: Slot, places: &Places, receivers: &mut Receivers) -> Option<Carriage> {
+    let carriage = object.attributes[places.first()?.1].carriage;
+    let mut sent = 0;
+    for &(_, place) in places {
+        sent |= place_bit(place).filter(|_| object.attributes[place].carriage == carriage)?;
+    }
+    for known in object.knowers.iter().filter(|known| known.slot != sender) {
+        receivers.push((known.takes_freely & sent == sent).then_some(known.slot)?);
+    }
+    (object.regions.is_empty() && !object.was_forgotten).then_some(carriage)
+}
+
 impl Federation {
     pub fn update(
         &mut self,
@@ -44,25 +58,52 @@ impl Federation {
     ) -> Outcome<Option<MessageRetractionHandle>> {
         let places = self.owned_places(slot, handle, values.iter().map(|(attribute, _)| *attribute))?;
         let object = &self.objects[handle];
-        let carriages = places.iter().map(|(_, place)| object.attributes[*place].carriage);
-        let prefers_order = carriages.clone().any(|carriage| carriage.order == OrderType::Timestamp);
-        let mut transportations: SmallVec<[_; 8]> =
-            carriages.map(|carriage| self.catalog.travels_by(carriage)).collect();
-        transportations.sort_unstable();
-        transportations.dedup();
-        let class = object.class.number();
+        let (mut prefers_order, mut is_reliable, mut is_best_effort) = (false, false, false);
+        for carriage in places.iter().map(|(_, place)| object.attributes[*place].carriage) {
+            prefers_order |= carriage.order == OrderType::Timestamp;
+            *if self.catalog.is_reliable(carriage) { &mut is_reliable } else { &mut is_best_effort } = true;
+        }
         let mut sending = self.begin_sending(slot, stamping, prefers_order)?;
-        let account = &mut self.members[slot].account;
-        transportations.iter().for_each(|by| account.count(Tally::UpdatesSent, class, by.number()));
-        let object = &mut self.objects[handle];
+        let (account, object) = (&mut self.members[slot].account, &mut self.objects[handle]);
+        for (is_used, by) in [(is_reliable, Transportation::RELIABLE), (is_best_effort, Transportation::BEST_EFFORT)] {
+            if is_used {
+                account.count(Tally::UpdatesSent, object.class.number(), by.number());
+            }
+        }
         if object.known_mut(slot).is_some_and(|known| !std::mem::replace(&mut known.has_updated, true)) {
-            account.count(Tally::InstancesUpdated, class, None);
+            account.count(Tally::InstancesUpdated, object.class.number(), None);
         }
-        if std::mem::take(&mut object.was_forgotten) {
-            self.review(handle, None);
+        let mut receivers = Receivers::new();
+        if let Some(carriage) = goes_whole_to_all(object, slot, &places, &mut receivers) {
+            let message = self.reflection(&sending, handle, values, tag, carriage, &[]);
+            self.post(&mut sending, carriage.order, message, &receivers);
+        } else {
+            if std::mem::take(&mut object.was_forgotten) {
+                self.review(handle, None);
+            }
+            self.reflect(&mut sending, handle, values, tag);
         }
-        self.reflect(&mut sending, handle, values, tag);
         Ok(self.finish_sending(sending, None))
+    }
+
+    fn reflection(
+        &self,
+        sending: &Sending,
+        object_instance: ObjectInstanceHandle,
+        attribute_values: AttributeHandleValueMap,
+        user_supplied_tag: Bytes,
+        carriage: Carriage,
+        regions: &[RegionHandle],
+    ) -> Callback {
+        Callback::ReflectAttributeValues {
+            object_instance,
+            attribute_values,
+            user_supplied_tag,
+            transportation_type: self.catalog.travels_by(carriage),
+            producing_federate: sending.producer,
+            optional_sent_regions: (!regions.is_empty()).then(|| self.regions.conveyed(regions)),
+            timestamp: None,
+        }
     }
 
     /// Sends values to those who know the instance and subscribe to them.
@@ -82,15 +123,7 @@ impl Federation {
             if share.values.len() < values.len() {
                 values = share.values.iter().map(|index| values[*index as usize].clone()).collect();
             }
-            let message = Callback::ReflectAttributeValues {
-                object_instance: handle,
-                attribute_values: values,
-                user_supplied_tag: tag,
-                transportation_type: self.catalog.travels_by(share.carriage),
-                producing_federate: sending.producer,
-                optional_sent_regions: (!share.regions.is_empty()).then(|| self.regions.conveyed(&share.regions)),
-                timestamp: None,
-            };
+            let message = self.reflection(sending, handle, values, tag, share.carriage, &share.regions);
             self.post(sending, share.carriage.order, message, &receivers);
         }
     }

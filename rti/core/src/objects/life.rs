@@ -42,7 +42,7 @@ impl Federation {
                 false => AttributeState::new(Owner::Nobody, self.catalog[attribute].carriage),
             });
         let handle = self.insert_object(class, name, self.members[slot].handle, attributes.collect());
-        self.objects[handle].make_known(slot, class);
+        self.make_known(slot, handle, class);
         self.members[slot].account.count(Tally::InstancesRegistered, None, None);
         self.set_associations(slot, handle, regions, true);
         self.review(handle, None);
@@ -80,7 +80,7 @@ impl Federation {
             regions: BTreeMap::new(),
             transfers: BTreeMap::new(),
         };
-        objects.all.insert(handle, Box::new(object));
+        objects.all.insert(objects.handles_issued, Box::new(object));
         handle
     }
 
@@ -134,7 +134,7 @@ impl Federation {
     /// Brings an instance back as its deletion is retracted. Those who have had the removal discover it again.
     pub fn undelete(&mut self, slot: Slot, handle: ObjectInstanceHandle, class: ObjectClassHandle) {
         self.objects[handle].fate = Fate::Live;
-        self.objects[handle].make_known(slot, class);
+        self.make_known(slot, handle, class);
         let published: Vec<_> = self.members[slot].declarations.published.of(class).collect();
         self.give_up(slot, handle, |attribute| !published.contains(&attribute));
         self.review(handle, None);
@@ -178,7 +178,7 @@ impl Federation {
         let objects = &mut self.objects;
         if objects[handle].fate == Fate::Deleted
             && objects[handle].knowers.is_empty()
-            && let Some(object) = objects.all.remove(&handle)
+            && let Some(object) = handle.number().and_then(|number| objects.all.remove(&number))
         {
             objects.by_class.set(object.class, handle, false);
             if let Some(name) = object.name {
@@ -192,8 +192,8 @@ impl Federation {
     pub fn leave_objects(&mut self, slot: Slot, deletes: bool) {
         self.objects.reserved.retain(|_, holder| *holder != slot);
         // It may still own attributes of an instance that it has deleted, and so no longer knows.
-        let tied = self.objects.all.iter().filter(|(_, object)| !object.is_live() || object.known(slot).is_some());
-        for handle in tied.map(|(handle, _)| *handle).collect::<Vec<_>>() {
+        let tied = self.objects.iter().filter(|(_, object)| !object.is_live() || object.known(slot).is_some());
+        for handle in tied.map(|(handle, _)| handle).collect::<Vec<_>>() {
             let object = &self.objects[handle];
             if deletes && object.is_live() && object.may_be_deleted_by(slot) {
                 let (sending, class) = (Sending::plain(Some(slot), self.members[slot].handle), object.class);

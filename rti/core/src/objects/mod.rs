@@ -56,6 +56,8 @@ pub(crate) struct Known {
     pub class: ObjectClassHandle,
     /// How many messages about it wait in that federate's timestamp-order queue.
     pub queued: u32,
+    /// A bit for each of the first 64 attributes that it subscribes to everywhere and at the full rate.
+    pub takes_freely: u64,
     pub has_updated: bool,
     pub has_reflected: bool,
 }
@@ -107,12 +109,6 @@ impl Object {
         self.find(slot).ok().map(|index| &mut self.knowers[index])
     }
 
-    fn make_known(&mut self, slot: Slot, class: ObjectClassHandle) {
-        if let Err(index) = self.find(slot) {
-            self.knowers.insert(index, Known { slot, class, queued: 0, has_updated: false, has_reflected: false });
-        }
-    }
-
     pub fn has_owner(&self, slot: Slot) -> bool {
         self.attributes.iter().any(|state| state.owner == Owner::Federate(slot))
     }
@@ -130,7 +126,8 @@ impl Object {
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Objects {
-    all: BTreeMap<ObjectInstanceHandle, Box<Object>>,
+    /// By the number of the handle, which is quicker to compare.
+    all: BTreeMap<u32, Box<Object>>,
     by_class: Roster<ObjectClassHandle, ObjectInstanceHandle>,
     /// A name can be used again while some still know the deleted instance that had it.
     by_name: BTreeSet<(Arc<str>, ObjectInstanceHandle)>,
@@ -142,15 +139,19 @@ pub(crate) struct Objects {
 
 impl Objects {
     pub fn get(&self, handle: ObjectInstanceHandle) -> Option<&Object> {
-        self.all.get(&handle).map(Box::as_ref)
+        self.all.get(&handle.number()?).map(Box::as_ref)
     }
 
     pub fn known_mut(&mut self, handle: ObjectInstanceHandle, slot: Slot) -> Option<&mut Known> {
-        self.all.get_mut(&handle)?.known_mut(slot)
+        self.all.get_mut(&handle.number()?)?.known_mut(slot)
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (ObjectInstanceHandle, &Object)> {
+        self.all.iter().map(|(number, object)| (ObjectInstanceHandle::from_number(*number), &**object))
     }
 
     pub fn live(&self) -> impl Iterator<Item = (ObjectInstanceHandle, &Object)> {
-        self.all.iter().map(|(handle, object)| (*handle, &**object)).filter(|(_, object)| object.is_live())
+        self.iter().filter(|(_, object)| object.is_live())
     }
 
     pub fn has_issued(&self, handle: ObjectInstanceHandle) -> bool {
@@ -176,7 +177,7 @@ impl Index<ObjectInstanceHandle> for Objects {
 
 impl IndexMut<ObjectInstanceHandle> for Objects {
     fn index_mut(&mut self, handle: ObjectInstanceHandle) -> &mut Object {
-        self.all.get_mut(&handle).expect("the instance has been checked")
+        handle.number().and_then(|number| self.all.get_mut(&number)).expect("the instance has been checked")
     }
 }
 
@@ -188,6 +189,11 @@ pub(crate) struct Told {
     pub in_scope: BTreeMap<ObjectInstanceHandle, AttributeHandleSet>,
     /// Only for attributes whose rate is reduced.
     pub reflected_at: BTreeMap<ObjectInstanceHandle, BTreeMap<AttributeHandle, WallTime>>,
+}
+
+/// An attribute's bit in `Known::takes_freely`, if it has one.
+pub(crate) fn place_bit(place: usize) -> Option<u64> {
+    (place < u64::BITS as usize).then(|| 1 << place)
 }
 
 /// Attributes, each with its place in an instance.
@@ -231,6 +237,26 @@ impl Federation {
             Some((attribute, _)) => Err(self.refuse(AttributeNotOwned, "it does not own", handle, *attribute)),
             None => Ok(places),
         }
+    }
+
+    fn make_known(&mut self, slot: Slot, handle: ObjectInstanceHandle, class: ObjectClassHandle) {
+        let object = &mut self.objects[handle];
+        if let Err(index) = object.find(slot) {
+            let known = Known { slot, class, queued: 0, takes_freely: 0, has_updated: false, has_reflected: false };
+            object.knowers.insert(index, known);
+        }
+        self.note_subscriptions(slot, handle);
+    }
+
+    /// Keeps `Known::takes_freely` true to the federate's subscriptions.
+    pub fn note_subscriptions(&mut self, slot: Slot, handle: ObjectInstanceHandle) {
+        let object = &mut self.objects[handle];
+        let attributes = &self.catalog[object.class].attributes;
+        let Some(known) = object.known_mut(slot) else { return };
+        let subscribed = self.members[slot].declarations.subscribed.get(&known.class).into_iter().flatten();
+        let free = subscribed.filter(|(_, it)| it.everywhere.is_some_and(|terms| terms.rate == Rate::FULL));
+        known.takes_freely =
+            free.filter_map(|(attribute, _)| place_bit(attributes.binary_search(attribute).ok()?)).sum();
     }
 
     /// An exception that ends with an attribute of an instance.

@@ -75,8 +75,8 @@ impl Federation {
     }
 
     fn discover(&mut self, slot: Slot, handle: ObjectInstanceHandle, object_class: ObjectClassHandle) {
-        let object = &mut self.objects[handle];
-        object.make_known(slot, object_class);
+        self.make_known(slot, handle, object_class);
+        let object = &self.objects[handle];
         let discovery = Callback::DiscoverObjectInstance {
             object_instance: handle,
             object_class,

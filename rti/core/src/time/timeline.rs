@@ -84,6 +84,14 @@ impl Timeline {
         result
     }
 
+    /// The first queued message matters only to a request that it can bring forward.
+    pub fn set_earliest(&mut self, slot: Slot, earliest: Option<Stamp>) {
+        self.clocks[slot.index()].earliest = earliest;
+        if self[slot].ask().is_some_and(Ask::is_conditional) {
+            self.refresh(slot);
+        }
+    }
+
     pub fn set_gate(&mut self, gate: Option<Stamp>) {
         self.gate = gate;
         self.slots().for_each(|slot| self.refresh(slot));
@@ -102,7 +110,9 @@ impl Timeline {
             }
             self.reactors.extend(listed.map(|(closing, lookahead)| (closing, lookahead, slot)));
         }
-        self.unsettled.append(&mut clock.watchers);
+        if !clock.watchers.is_empty() {
+            self.unsettled.append(&mut clock.watchers);
+        }
         if self.waits_on_upstream(slot) && self.unsettled.last() != Some(&slot) {
             self.unsettled.push(slot);
         }

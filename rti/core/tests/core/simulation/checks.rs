@@ -122,6 +122,13 @@ impl World {
     pub fn check(&mut self) {
         let waits = self.rti.waits();
         assert!(waits.iter().all(|wait| !wait.held_by.is_empty()), "{waits:?}");
+        let explained: Vec<_> =
+            self.rti.views(WallTime(0), &|_| Default::default()).flat_map(|view| view.explain(|_, _| true)).collect();
+        for wait in &waits {
+            let (_, explanation) =
+                explained.iter().find(|(_, it)| it.federate == wait.federate).expect("each waiter is explained");
+            assert!(!explanation.held_by.is_empty() && !explanation.sentence.is_empty(), "{}", explanation.sentence);
+        }
         let mut owned = BTreeSet::new();
         for (&index, agent) in &self.state.agents {
             assert!(!self.is_due(index, true), "{index} is due, and has not been granted");

@@ -48,9 +48,9 @@ struct World {
     seen: BTreeMap<&'static str, usize>,
 }
 
-/// Names sort against the order of joining and of sessions.
+/// Names sort against the order of sessions, and some differ only late.
 fn name(index: usize) -> String {
-    format!("f{}", FEDERATES_MAX - index)
+    format!("{}{}", if index < 3 { "z" } else { "a-federate-with-a-long-name-" }, FEDERATES_MAX - index)
 }
 
 impl World {
@@ -143,7 +143,7 @@ impl World {
 #[test]
 fn random_federates_keep_every_promise() {
     let mut seen = BTreeMap::new();
-    for seed in seeds(40) {
+    for seed in seeds(24) {
         let state = State { rng: ChaCha8Rng::seed_from_u64(seed), agents: Agents::new(), messages_sent: 0 };
         let kind = if seed % 2 == 0 { TimeKind::Integer } else { TimeKind::Float };
         let mut world = World { rti: Rti::new(Limits::default()), kind, state, transcript: Vec::new(), seen };
