@@ -6,6 +6,7 @@ mod convert;
 mod entity;
 mod failure;
 mod federate;
+mod frames;
 mod host;
 mod member;
 mod package;
@@ -27,6 +28,8 @@ fn run_command(py: Python<'_>, program: Vec<OsString>, words: Vec<OsString>) -> 
 mod _native {
     #[pymodule_export]
     use super::federate::{Event, Federate, Object};
+    #[pymodule_export]
+    use super::frames::{Exchange, Hole, Issue, LiveInput, Pacer, Title};
     #[pymodule_export]
     use super::member::{Exit, Inlet, Member, Resource, SharedEvent, Variable};
     #[pymodule_export]

@@ -52,7 +52,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
-fn refusal(py: Python<'_>, error: &Error) -> PyErr {
+pub fn refusal(py: Python<'_>, error: &Error) -> PyErr {
     take_interruption().unwrap_or_else(|| {
         let made = py.import("tutti_rti.errors").and_then(|it| it.call_method1("CouplingError", (error.to_string(),)));
         made.map_or_else(|failure| failure, PyErr::from_value)

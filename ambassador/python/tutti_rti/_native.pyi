@@ -12,14 +12,20 @@ __all__ = [
     "Ambassador",
     "Connector",
     "Event",
+    "Exchange",
     "Exit",
     "Federate",
+    "Hole",
     "Inlet",
+    "Issue",
+    "LiveInput",
     "Member",
     "Object",
+    "Pacer",
     "Resource",
     "Server",
     "SharedEvent",
+    "Title",
     "Variable",
     "describe_tables",
     "fom_module",
@@ -161,3 +167,63 @@ class Member:
     def set_state(self, activity: str, state: str) -> None: ...
     def run(self, peek: Callable[[], float], step: _Answer, advance: Callable[[float], None]) -> str | None: ...
     def fail(self, error: BaseException) -> None: ...
+
+@final
+class Pacer:
+    def __new__(cls, pace: float, tolerance: float) -> Self: ...
+    def wait_until(self, time: float) -> None: ...
+    def punctuality(self) -> tuple[int, int, float, float]: ...
+
+@final
+class Title:
+    """A title that an object owns. Only that object can use it."""
+
+@final
+class Hole:
+    """The pigeon hole of one of an object's wishes. Only that object can use it."""
+
+@final
+class Issue:
+    """One issue of a title."""
+
+    @property
+    def category(self) -> str:
+        """The category of its title."""
+    @property
+    def title(self) -> str:
+        """The name of its title."""
+    @property
+    def publisher(self) -> str:
+        """The object that published it."""
+    @property
+    def frame(self) -> int:
+        """The frame in which it was published."""
+    @property
+    def content(self) -> bytes:
+        """What it holds, as it travels."""
+    @property
+    def value(self) -> Any:
+        """What it holds, read as JSON. Each reader gets a copy of its own."""
+
+@final
+class LiveInput:
+    def send(self, json: str) -> None: ...
+
+@final
+class Exchange:
+    def __new__(
+        cls, connector: Connector, names: tuple[str, str, list[str]], frame_rate: float, pace: float | None
+    ) -> Self: ...
+    def add(self, name: str, period: int) -> int: ...
+    def begin_frame(self) -> list[int]: ...
+    def end_frame(self) -> None: ...
+    def punctuality(self) -> tuple[int, int, float, float] | None: ...
+    def leave(self) -> None: ...
+    def own(self, owner: int, category: str, name: str, is_differentiated: bool) -> Title: ...
+    def subscribers(self, owner: int, title: Title) -> list[str]: ...
+    def publish(self, owner: int, title: Title, content: bytes, to: str | None, delay: int) -> None: ...
+    def wish(self, owner: int, wish: tuple[str, str | None, int, bool, int]) -> Hole: ...
+    def issues(self, owner: int, hole: Hole, takes: bool) -> list[Issue]: ...
+    def postpone(self, owner: int, hole: Hole, issue: Issue, frames: int) -> None: ...
+    def open_input(self, owner: int, title: Title, path: str | os.PathLike[str], replays: bool) -> LiveInput: ...
+    def step_input(self, owner: int, input: LiveInput) -> None: ...
