@@ -39,4 +39,8 @@ pub mod vocabulary {
     pub use crate::handle::*;
     pub use crate::records::*;
     pub use crate::time::*;
+
+    /// The name of the federate that holds a run to the wall clock. A wait for it alone is no stall.
+    #[doc(hidden)]
+    pub const PACER: &str = "tutti-pacer";
 }

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+pub(crate) use tutti_ambassador::PACER;
 
 pub(crate) use broker::{Broker, News};
 pub(crate) use gateway::Desk;
@@ -28,9 +29,6 @@ use crate::error::model_error;
 use crate::irm::Ticks;
 use crate::shop::{Controller, Order};
 use crate::{Plan, Program, Result};
-
-/// The name of the federate that holds a paced run to the wall clock.
-pub(crate) const PACER: &str = "tutti-pacer";
 
 /// The most inputs that one source gives in one step, so that a flood cannot keep the step from ending.
 pub(crate) const INPUTS_MAX: usize = 1024;

@@ -86,13 +86,13 @@ impl Pacer {
         Ok(Self { origin: Some((Instant::now(), 0.0)), ..Self::new(pace)? })
     }
 
-    /// As [`wait_until`](Self::wait_until), but `watch` is called many times a second, and its error ends the wait.
-    pub(crate) fn wait_watching(&mut self, time: f64, mut watch: impl FnMut() -> Result<()>) -> Result<()> {
+    /// Waits, and counts no step. `watch` is called many times a second, and its error ends the wait.
+    pub(crate) fn wait_watching(&self, time: f64, mut watch: impl FnMut() -> Result<()>) -> Result<()> {
         while self.time_left(time) > WATCH_INTERVAL {
             std::thread::sleep(WATCH_INTERVAL / 2);
             watch()?;
         }
-        self.wait_until(time);
+        std::thread::sleep(self.time_left(time));
         watch()
     }
 

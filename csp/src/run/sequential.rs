@@ -61,6 +61,7 @@ pub fn run_sequential_with<'a>(
     {
         if let Some(pacer) = pacer.as_mut().filter(|_| moment.step == 0) {
             pacer.wait_watching(moment.time, || watch(&Progress { time: moment.time, ..Progress::default() }))?;
+            pacer.count_step(moment.time);
         }
         let coupler = &mut couplers[from];
         coupler
@@ -85,7 +86,7 @@ pub fn run_sequential_with<'a>(
     }
 
     let mut live = LiveReport::default();
-    if let Some(pacer) = &mut pacer {
+    if let Some(pacer) = &pacer {
         pacer.wait_watching(plan.until, || watch(&Progress { time: plan.until, ..Progress::default() }))?;
         live = LiveReport::of_pace(&plan.name, pacer.punctuality());
     }

@@ -40,8 +40,8 @@ struct Pending {
     controller: usize,
     payload: Vec<u8>,
     sent: Option<Instant>,
-    /// The start of the silence: the last reply, or else when the task could first reach the controller.
-    heard: Instant,
+    /// When the first copy was sent that has had no reply. A run that stands still asks nothing, and so blames nobody.
+    asked: Option<Instant>,
 }
 
 pub(super) struct Dispatcher {
@@ -68,7 +68,7 @@ impl Dispatcher {
             "seconds": duration / self.pace,
             "attributes": attributes,
         });
-        let pending = Pending { controller, payload: task.to_string().into_bytes(), sent: None, heard: Instant::now() };
+        let pending = Pending { controller, payload: task.to_string().into_bytes(), sent: None, asked: None };
         self.pending.insert(id.clone(), pending);
         self.send_due();
     }
@@ -79,6 +79,7 @@ impl Dispatcher {
             if pending.sent.is_none_or(|sent| sent.elapsed() >= REPEAT_AFTER.min(*timeout / REPEATS_IN_TIMEOUT)) {
                 self.broker.publish(&format!("{topic}/tasks"), &pending.payload);
                 pending.sent = Some(Instant::now());
+                pending.asked = pending.asked.or(pending.sent);
             }
         }
     }
@@ -89,15 +90,13 @@ impl Dispatcher {
         for news in self.broker.news() {
             match news {
                 // No controller is to blame for the time without a broker.
-                News::Connected => {
-                    self.pending.values_mut().for_each(|it| (it.sent, it.heard) = (None, Instant::now()))
-                }
+                News::Connected => self.pending.values_mut().for_each(|it| (it.sent, it.asked) = (None, None)),
                 News::Message { topic, payload } => outcomes.extend(self.hear(&topic, &payload)),
             }
         }
         self.pending.retain(|id, pending| {
             let timeout = self.controllers[pending.controller].timeout;
-            let is_silent = self.broker.is_connected && pending.heard.elapsed() > timeout;
+            let is_silent = self.broker.is_connected && pending.asked.is_some_and(|asked| asked.elapsed() > timeout);
             let reason = || Some(format!("{} s", timeout.as_secs_f64()));
             outcomes.extend(is_silent.then(|| Reply { id: id.clone(), status: Status::Silent, reason: reason() }));
             !is_silent
@@ -120,7 +119,7 @@ impl Dispatcher {
         if topic.strip_suffix("/replies") != Some(&self.controllers[pending.controller].topic) {
             return None;
         }
-        pending.heard = Instant::now();
+        pending.asked = None;
         (reply.status != Status::Working).then(|| self.pending.remove(&reply.id)).map(|_| reply)
     }
 }

@@ -119,20 +119,20 @@ pub(super) fn run(workload: Workload, options: &Options) -> Result<(), Failure> 
     Ok(())
 }
 
-struct Member {
+pub(super) struct Member {
     process: Owned,
     said: BufReader<ChildStdout>,
 }
 
 impl Member {
-    fn start(command: &mut std::process::Command) -> Result<Self, Failure> {
+    pub fn start(command: &mut std::process::Command) -> Result<Self, Failure> {
         let mut process = Owned(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
         Ok(Self { said: BufReader::new(process.0.stdout.take().ok_or("no pipe to a federate")?), process })
     }
 }
 
 /// Hears a line from each member, and then lets them all go on.
-fn meet(members: &mut [Member]) -> Result<Vec<String>, Failure> {
+pub(super) fn meet(members: &mut [Member]) -> Result<Vec<String>, Failure> {
     let mut lines = vec![String::new(); members.len()];
     for (index, member) in members.iter_mut().enumerate() {
         if member.said.read_line(&mut lines[index])? == 0 {
@@ -146,7 +146,7 @@ fn meet(members: &mut [Member]) -> Result<Vec<String>, Failure> {
 }
 
 /// A member's side of [`meet`].
-fn arrive(line: &str) -> Result<(), Failure> {
+pub(super) fn arrive(line: &str) -> Result<(), Failure> {
     println!("{line}");
     match std::io::stdin().read_line(&mut String::new())? {
         0 => Err("the benchmark was stopped".into()),

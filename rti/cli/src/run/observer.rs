@@ -108,7 +108,7 @@ impl<'a> Observer<'a> {
         let client = self.client.as_ref().filter(|_| progress.is_over);
         for status in client.and_then(|client| client.status(Some(&plan.name)).ok()).unwrap_or_default() {
             self.advancing += status.advancing_seconds;
-            for share in status.waited_for {
+            for share in status.waited_for.into_iter().filter(|share| share.federate != tutti_ambassador::PACER) {
                 *self.waited_for.entry(share.federate).or_default() += share.seconds;
             }
         }

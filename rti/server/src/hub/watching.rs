@@ -289,7 +289,8 @@ impl Hub {
             |session, since| now.since(since) >= patience && explained.insert(session, since) != Some(since);
         let news = self.look(|_| true, |view| if view.is_paused() { Vec::new() } else { view.explain(&mut is_news) });
         self.watching.explained = explained;
-        for (session, Explanation { federation, federate, sentence, .. }) in news.into_iter().flatten() {
+        let stalls = news.into_iter().flatten().filter(|(_, explanation)| explanation.held_by != [tutti_proto::PACER]);
+        for (session, Explanation { federation, federate, sentence, .. }) in stalls {
             warn!(federation, federate, "{sentence}");
             self.notify(session, sentence);
         }
