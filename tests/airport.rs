@@ -1,20 +1,11 @@
 //! The hand-started pair of SDK federates in `examples/airport`.
 
-use std::path::Path;
-use std::process::Command;
-
 use tutti_testkit::{Process, Rti, project_root};
 
 const RTI: &str = env!("CARGO_BIN_EXE_rti");
 
 fn start(example: &str, address: &str) -> Process {
-    let file = format!("{example}{}", std::env::consts::EXE_SUFFIX);
-    let program = Path::new(RTI).with_file_name("examples").join(file);
-    // A whole `cargo test` has built it. One that names this test has not.
-    if !program.exists() {
-        assert!(Command::new(env!("CARGO")).args(["build", "--example", example]).status().unwrap().success());
-    }
-    Process::start(Command::new(program).arg(address))
+    Process::start(tutti_testkit::example(RTI, example).arg(address))
 }
 
 #[test]

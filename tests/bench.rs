@@ -41,3 +41,11 @@ fn each_scale_benchmark_reports_both_sizes() {
         assert_eq!((&result["size"], result["us_each"].as_array().unwrap().len()), (&serde_json::json!([3, 30]), 2));
     }
 }
+
+#[test]
+fn frames_compares_two_nodes_with_one_and_reports_jitter() {
+    let result = bench("frames --count 3");
+    let figure = |name: &str| result[name].as_f64().unwrap_or_else(|| panic!("no {name} in {result}"));
+    assert_eq!(figure("speedup"), figure("per_second") / figure("one_node_per_second"));
+    assert!(figure("no_work_per_second") > 0.0 && figure("jitter_median_us") <= figure("jitter_max_us"));
+}

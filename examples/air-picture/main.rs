@@ -14,8 +14,8 @@ const RADARS: [(&str, Point); 2] = [("west radar", [-5.0, -3.0]), ("east radar",
 
 const FLIGHTS: [(&str, Flight); 3] = [
     ("airliner", Flight { takes_off: 0, from: [-7.5, 4.5], heading: 90.0, turn: 0.0 }),
-    ("freighter", Flight { takes_off: 0, from: [8.0, 6.0], heading: 215.0, turn: 0.9 }),
-    ("trainer", Flight { takes_off: 500, from: [-2.5, -5.5], heading: 75.0, turn: -3.2 }),
+    ("freighter", Flight { takes_off: 0, from: [8.0, 6.0], heading: 255.0, turn: -0.5 }),
+    ("trainer", Flight { takes_off: 500, from: [-0.5, -5.5], heading: 75.0, turn: -3.2 }),
 ];
 
 /// Aircraft, radars and a radio link at 100 Hz. It writes log.csv and tracks.svg.

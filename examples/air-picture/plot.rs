@@ -30,7 +30,7 @@ pub fn svg(log: &Log) -> String {
     for (aircraft, track) in &log.tracks {
         let points: String = track.iter().map(|&point| place(point)).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
         shapes.push(format!(r##"<polyline points="{points}" fill="none" stroke="#888"/>"##));
-        shapes.push(label(track[0], -12.0, aircraft));
+        shapes.push(label(track[0], if track[0][1] > 0.0 { -12.0 } else { 22.0 }, aircraft));
     }
     for ((radar, site), (colour, mark)) in RADARS.into_iter().zip(MARKS) {
         let (x, y) = place(site);
