@@ -1,11 +1,13 @@
 //! Follows each wait through other waiters to the federates that must act.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeMap, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
 use super::View;
 use crate::members::Slot;
+use crate::waits::Pending;
 use crate::{Awaited, SessionId, WallTime};
 
 /// Why one federate waits.
@@ -29,6 +31,11 @@ pub struct Explanation {
 
 /// What a federate waits for. None stands for flow control.
 pub(super) type Want = Option<Awaited>;
+
+enum Cause {
+    Asked(Pending),
+    Slowed(Vec<SessionId>),
+}
 
 /// The wait of a federate that matters most.
 pub(super) struct Node {
@@ -85,14 +92,11 @@ impl<'a> Graph<'a> {
         let seats: BTreeMap<_, _> = federation.members.iter().map(|(slot, it)| (it.link.session, slot)).collect();
         let mut nodes: Vec<Option<Node>> = federation.timeline.slots().map(|_| None).collect();
         for &slot in seats.values() {
-            let slowed = view.line_of(slot).slowed.map(|(since, receivers)| {
-                (None, since, receivers.iter().filter_map(|receiver| seats.get(receiver).copied()).collect())
-            });
-            let asked = federation.pending_of(slot).into_iter();
-            let asked = asked.map(|it| (Some(it.awaited.clone()), it.since, federation.holders_of(&it)));
-            // One that is stopped in a send cannot heed anything else that it has asked for.
-            let first = slowed.into_iter().chain(asked).next();
-            nodes[slot.index()] = first.map(|(want, since, slots): (Want, _, Vec<Slot>)| {
+            nodes[slot.index()] = view.first_wait(slot).map(|(since, cause)| {
+                let (want, slots) = match cause {
+                    Cause::Asked(pending) => (Some(pending.awaited.clone()), federation.holders_of(&pending)),
+                    Cause::Slowed(by) => (None, by.iter().filter_map(|session| seats.get(session).copied()).collect()),
+                };
                 let mut holders = Bits::default();
                 slots.into_iter().for_each(|holder| holders.insert(holder));
                 Node { want, since, holders }
@@ -203,12 +207,20 @@ fn way(parents: &[Option<Slot>], start: Slot, end: Slot) -> Vec<Slot> {
 }
 
 impl View<'_> {
+    /// One that is stopped in a send cannot heed anything else that it has asked for.
+    fn first_wait(self, slot: Slot) -> Option<(WallTime, Cause)> {
+        let slowed = self.line_of(slot).slowed.map(|(since, receivers)| (since, Cause::Slowed(receivers)));
+        slowed.or_else(|| self.federation.pending_of(slot).into_iter().next().map(|it| (it.since, Cause::Asked(it))))
+    }
+
     /// One explanation for each waiting federate that `is_wanted` picks by its session and the start of its wait.
+    /// If it picks none, no holder is looked for.
     pub fn explain(self, mut is_wanted: impl FnMut(SessionId, WallTime) -> bool) -> Vec<(SessionId, Explanation)> {
-        let graph = Graph::of(self);
-        let explained = graph.waiters().filter_map(|(slot, node)| {
-            let session = self.federation.members[slot].link.session;
-            is_wanted(session, node.since).then(|| (session, graph.explain(slot, node, usize::MAX)))
+        let graph = LazyCell::new(|| Graph::of(self));
+        let explained = self.federation.members.iter().filter_map(|(slot, member)| {
+            let session = member.link.session;
+            self.first_wait(slot).filter(|(since, _)| is_wanted(session, *since))?;
+            Some((session, graph.explain(slot, graph.node(slot)?, usize::MAX)))
         });
         explained.collect()
     }

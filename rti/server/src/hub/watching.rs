@@ -20,8 +20,10 @@ use crate::machine::{Framing, Input};
 const FEED_LEASE_MICROS: u64 = 60_000_000;
 /// A session that leaves this much of its asides unread gets no more.
 const ASIDE_BYTES_MAX: usize = 16 << 20;
-/// The patrol rests this many times as long as it has worked, so it costs at most 0.5%.
+/// The patrol rests this many times as long as it has worked, so it costs about 0.5% at most.
 const PATROL_REST: u32 = 200;
+/// One round that had much to tell must not delay the next for minutes.
+const PATROL_REST_MAX: Duration = Duration::from_secs(5);
 
 #[derive(Default)]
 pub(super) struct Watching {
@@ -298,6 +300,8 @@ impl Hub {
         lapsed.iter().for_each(|(federation, _)| self.retap(federation));
         self.machine.rti.review_wiring(now, patience);
         self.settle(None);
-        (patience / 10).clamp(Duration::from_millis(20), Duration::from_secs(1)).max(began.elapsed() * PATROL_REST)
+        (patience / 10)
+            .clamp(Duration::from_millis(20), Duration::from_secs(1))
+            .max((began.elapsed() * PATROL_REST).min(PATROL_REST_MAX))
     }
 }

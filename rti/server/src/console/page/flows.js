@@ -13,6 +13,8 @@ import { card, counted, figure, html, perSecond, searchBox, short, show, svg } f
  */
 
 const ROWS_MAX = 30;
+/** A short column is centred on these, so that it needs no scrolling to find. */
+const ROWS_IN_SIGHT = 14;
 const [WIDTH, TOP, ROW, BOX] = [1200, 34, 38, 28];
 const LEFT = { x: 16, width: 220, caption: "Publishers" };
 const MIDDLE = { x: 430, width: 340, caption: "Classes" };
@@ -21,17 +23,23 @@ const RIGHT = { x: 964, width: 220, caption: "Subscribers" };
 /** @param {Link[]} links @returns {number} */
 const rateOf = (links) => links.reduce((sum, link) => sum + (link.rate ?? 0), 0);
 
+/** The mean row of the classes that are in use, or else of all. @param {Link[]} links @returns {number} */
+function middleOf(links) {
+  const used = links.some((link) => link.count) ? links.filter((link) => link.count) : links;
+  return used.reduce((sum, link) => sum + link.flow, 0) / used.length;
+}
+
 /** The federates that get a box: the busiest, in an order that keeps lines from crossing. @param {Link[]} links */
 function parties(links) {
   const all = [...Map.groupBy(links, (link) => link.federate)].map(([name, own]) => ({
     name,
     own,
     count: own.reduce((sum, link) => sum + link.count, 0),
-    middle: own.reduce((sum, link) => sum + link.flow, 0) / own.length,
+    middle: middleOf(own),
   }));
   const shown = all.sort((a, b) => b.count - a.count).slice(0, ROWS_MAX);
   return {
-    shown: shown.sort((a, b) => a.middle - b.middle || a.name.localeCompare(b.name)),
+    shown: shown.sort((a, b) => a.middle - b.middle || a.name.localeCompare(b.name, "en", { numeric: true })),
     hidden: all.length - shown.length,
   };
 }
@@ -57,7 +65,7 @@ function diagram(flows, sent, received) {
   ];
   const rows = Math.max(flows.length, ...sides.map((side) => side.shown.length));
   const height = (/** @type {number} */ index, /** @type {number} */ count) =>
-    TOP + ROW * (index + (rows - count + 1) / 2);
+    TOP + ROW * (index + 0.5 + Math.max(0, Math.min(rows, ROWS_IN_SIGHT) - count) / 2);
   const busiest = Math.max(
     1,
     ...sides.flatMap((side) => side.shown.flatMap(({ own }) => own.map((link) => link.rate ?? 0))),
