@@ -235,10 +235,13 @@ fn resident(before: f64) -> f64 {
     kilobytes.unwrap_or(f64::NAN) / 1024.0 - before
 }
 
-fn object_memory(objects: u32) -> f64 {
+/// A late joiner's discoveries all exist at once, until the host has sent them.
+fn object_memory(objects: u32, is_discovered: bool) -> f64 {
     let before = resident(0.0);
     let (mut bench, object_class, attributes) = registered(objects);
-    bench.subscribe(1, object_class, attributes);
+    if is_discovered {
+        bench.subscribe(1, object_class, attributes);
+    }
     resident(before)
 }
 
@@ -283,7 +286,8 @@ const CASES: &[Case] = &[
     ("timed-stream", "ns a step, by receivers", 1, |size| fan_out(size, true)),
     ("late-discovery", "ns an object", 10_000, late_discovery),
     ("regional-update", "ns an update", 1000, regional_update),
-    ("object-memory", "MB", 10_000, object_memory),
+    ("object-memory", "MB", 10_000, |size| object_memory(size, false)),
+    ("discovery-memory", "MB", 10_000, |size| object_memory(size, true)),
     ("update-memory", "MB", 1_000_000, update_memory),
     ("federation-memory", "MB", 1000, federation_memory),
 ];

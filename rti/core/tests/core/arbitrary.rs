@@ -85,7 +85,7 @@ impl Thrower {
             "ParameterHandle" => self.mostly("n", &format!("{BAD} delay text")),
             "DimensionHandle" => self.mostly("X X Y Band", BAD),
             "TransportationTypeHandle" => self.mostly("HLAreliable HLAbestEffort Carrier", BAD),
-            "FederateHandle" => self.mostly("a b c", BAD),
+            "FederateHandle" => self.mostly("#1 #2 #3 #4", BAD),
             "RegionHandle" => self.mostly("#1 #1 #2 #2 #3 #4", BAD),
             "ObjectInstanceHandle" => self.mostly("#5 #5 #6 #6 #7 #8 #9 #10 #11", &format!("{BAD} #1 #2")),
             "MessageRetractionHandle" => self.mostly("m", BAD),
@@ -111,7 +111,7 @@ impl Thrower {
         let (class, _) = commands.filter(|(name, _)| !name.contains("HLAreport")).choose(&mut self.rng).unwrap();
         let values = FOM.parameters.iter().filter(|parameter| parameter.class == *class).map(|parameter| {
             let likely = match &*parameter.name {
-                "HLAfederate" => "of:a of:b of:c",
+                "HLAfederate" => "of:#1 of:#2 of:#3 of:#4",
                 "HLAobjectInstance" => "of:#5 of:#6 of:#2",
                 "HLAobjectClass" => "of:Vehicle",
                 "HLAinteractionClass" => "of:Ping",

@@ -59,7 +59,7 @@ fn value(member: &Member, bytes: &Bytes, names: &Names) -> String {
         }
         Some(datatype) => {
             let decoded = decode(datatype).or_else(|| decode(of_2010(datatype)));
-            decoded.unwrap_or_else(|| panic!("{} is no {datatype}: {bytes:?}", member.name)).to_string()
+            decoded.map_or_else(|| format!("(no {datatype}: {bytes:?})"), |value| value.to_string())
         }
     };
     let is_document = shown.contains("<objectModel");
