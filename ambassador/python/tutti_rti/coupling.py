@@ -110,7 +110,13 @@ class Member:
 
     def run(self) -> None:
         """Waits for the other federates, and runs the model to the end. An exception in it ends the whole run."""
-        report = self._native.run(self._package.peek, self._package.step, self._package.advance)
+        try:
+            report = self._native.run(self._package.peek, self._package.step, self._package.advance)
+        except Exception as error:
+            # Only the children of `rti run` have this. It has been told why, and says it once for all.
+            if "TUTTI_SEED" in os.environ:
+                raise SystemExit(1) from error
+            raise
         if report is not None:
             print(report)
 
