@@ -1,7 +1,6 @@
 //! A node as a federate. Batches are timestamped interactions, and the RTI's grant is the end of the frame.
 
 use std::fmt::Write;
-use std::time::Duration;
 
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
@@ -10,7 +9,6 @@ use tutti_ambassador::{
 };
 
 use crate::error::model_error;
-use crate::run::START;
 use crate::{Error, Result};
 
 /// The version of the batches.
@@ -82,12 +80,7 @@ impl Link {
             federate.subscribe_class(&format!("TuttiBatch.To{me}"))?;
         }
         federate.wait_for(&terms.nodes)?;
-        // Under `rti run`, time stands until every federate has said that it is ready.
-        let is_start = |callback: &Callback| matches!(callback, Callback::AnnounceSynchronizationPoint { synchronization_point_label: label, .. } if label == START);
         let content = rti.get_parameter_handle(to_all, "Content")?;
-        if federate.receive(Duration::ZERO)?.iter().any(|event| is_start(event.callback())) {
-            rti.synchronization_point_achieved(START, true)?;
-        }
         let mut link = Self { federate, terms, me, to_all, to_each, content };
         link.agree()?;
         Ok(link)

@@ -1,8 +1,8 @@
 //! A batch: all that one node tells another in a frame.
 //!
 //! It is a block of JSON with the node's news, which is empty if there are none, and then the issues. Each of those has
-//! four numbers (title, frame, serial, delay) and two blocks (subscriber, content). A block is its length and its bytes,
-//! and every number has 64 bits, big-endian.
+//! four numbers (title, frame, serial, delay) and two blocks (subscriber, content). A block is its length and its
+//! bytes, and every number has 64 bits, big-endian.
 
 use std::sync::Arc;
 

@@ -135,17 +135,14 @@ fn wait_for(rti: &RtiAmbassador, is_it: impl Fn(&Callback) -> bool) -> Result<()
 
 /// Regulates with the wall clock's time. If it `watches`, it also sees how far behind that the others are.
 fn hold(rti: &RtiAmbassador, pace: f64, watches: bool, is_over: impl Fn() -> bool) -> Result<LiveReport> {
-    wait_for(
-        rti,
-        |seen| matches!(seen, Callback::AnnounceSynchronizationPoint { synchronization_point_label: label, .. } if label == START),
-    )?;
+    wait_for(rti, |seen| match seen {
+        Callback::AnnounceSynchronizationPoint { synchronization_point_label: label, .. } => label == START,
+        _ => false,
+    })?;
     rti.enable_time_regulation(0.0)?;
     wait_for(rti, |seen| matches!(seen, Callback::TimeRegulationEnabled { .. }))?;
     rti.synchronization_point_achieved(START, true)?;
-    wait_for(
-        rti,
-        |seen| matches!(seen, Callback::FederationSynchronized { synchronization_point_label: label, .. } if label == START),
-    )?;
+    wait_for(rti, |seen| matches!(seen, Callback::FederationSynchronized { .. }))?;
     let mut pacer = Pacer::started(pace)?;
     // A step of the others is counted when their bound is seen to have moved on from it.
     let mut standing: Option<f64> = None;

@@ -96,6 +96,7 @@ impl Plan {
     /// were in control mode. It then needs no pace and no broker, and changes no database.
     pub fn replay_input(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (about, entries) = Recording::read::<About>(path.as_ref())?;
+        self.files.push(path.as_ref().to_owned());
         let misfit =
             |why: &dyn std::fmt::Display| model_error!("{} is of another federation: {why}", path.as_ref().display());
         if !(about.step.is_normal() && about.step > 0.0) {

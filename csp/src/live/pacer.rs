@@ -131,10 +131,8 @@ impl fmt::Display for Punctuality {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { steps, overruns, mean_lateness, max_lateness } = self;
         let (mean, max, plural) = (mean_lateness * 1e3, max_lateness * 1e3, if *overruns == 1 { "" } else { "s" });
-        write!(
-            f,
-            "{overruns} overrun{plural} in {steps} steps, which began {mean:.1} ms late on average and {max:.1} ms at most"
-        )
+        write!(f, "{overruns} overrun{plural} in {steps} steps, ")?;
+        write!(f, "which began {mean:.1} ms late on average and {max:.1} ms at most")
     }
 }
 

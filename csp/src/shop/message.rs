@@ -36,7 +36,7 @@ pub(crate) struct Task {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Verdict {
     pub activity: String,
-    /// When the job ends, in the federation's unit. It is a little ahead, so that it ends in an End step as all jobs do.
+    /// When the job ends, in the federation's unit. It is a little ahead, as every job ends in an End step.
     pub ends: f64,
     pub is_done: bool,
 }
