@@ -78,8 +78,8 @@ def helics_federate(address: str, name: str, others: list[str]) -> Iterator[Step
     h.helicsFederateEnterExecutingMode(federate)
 
     def step(to: int) -> list[bytes]:
-        # One that is stamped on the step itself can come a step late.
-        h.helicsEndpointSendBytesAt(endpoint, PAYLOAD, to - 0.5)
+        # One that is stamped on the step itself can come a step late. No destination means the endpoint's targets.
+        h.helicsEndpointSendBytesToAt(endpoint, PAYLOAD, "", to - 0.5)
         h.helicsFederateRequestTime(federate, to)
         values = []
         while h.helicsEndpointHasMessage(endpoint):
