@@ -112,7 +112,9 @@ impl Rti {
         }
         match (guard, state.seat) {
             (Guard::Any | Guard::Connected, _) => self.serve_anyone(now, session, call, parsed),
-            (_, Some((index, slot))) => self.within(now, index, |federation| federation.handle_watched_call(slot, call)),
+            (_, Some((index, slot))) => {
+                self.within(now, index, |federation| federation.handle_watched_call(slot, call))
+            }
             (_, None) => Err(FederateNotExecutionMember.because("join a federation execution first")),
         }
     }
