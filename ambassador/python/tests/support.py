@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import re
 import subprocess
 import sys
 import textwrap
@@ -37,6 +38,15 @@ def python(*arguments, cwd=None, check=True) -> subprocess.CompletedProcess:
 
 def rti(*arguments, **options) -> subprocess.CompletedProcess:
     return python("-m", "tutti_rti", *arguments, **options)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def printed(done: subprocess.CompletedProcess, federate: str) -> list[str]:
+    """The lines that `rti` has passed on from a federate."""
+    return re.findall(rf"^\[{federate}\] (.*)", done.stderr, re.MULTILINE)
 
 
 def federation_file(folder: Path, text: str, until=100) -> Path:

@@ -8,15 +8,11 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, federation_file, python, rti, start, together
+from support import ROOT, blocks, federation_file, python, rti, start, together
 
 from tutti_rti import Federate
 
 FACTORY = ROOT / "examples/simpy-factory"
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 def painted(output):

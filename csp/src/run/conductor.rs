@@ -30,6 +30,8 @@ pub struct Progress {
     pub time: f64,
     /// The federates that have yet to join.
     pub absent: Vec<String>,
+    /// The packages that had joined and not left at the last roll call, which is made several times a second.
+    pub present: Vec<String>,
     /// Whether all have finished and resigned. The federation is destroyed next.
     pub is_over: bool,
 }
@@ -147,7 +149,13 @@ impl Conductor {
 
     fn progress(&self) -> Progress {
         let absent = self.seats.iter().zip(&self.plan.federates).filter(|(seat, _)| !seat.has_joined);
+        let present = self
+            .seats
+            .iter()
+            .zip(&self.plan.federates)
+            .filter(|(seat, federate)| seat.has_joined && !seat.has_left && federate.program != Program::Standard);
         Progress {
+            present: present.map(|(_, federate)| federate.name.clone()).collect(),
             time: self.reporters().map(|seat| seat.time).reduce(f64::min).unwrap_or(0.0),
             absent: absent.map(|(_, federate)| federate.name.clone()).collect(),
             is_over: self.seats.iter().all(|seat| seat.has_left),

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use tutti_csp::{Error, Federate, Launch, LaunchTarget, Member, Plan, Program, Progress};
 
-use super::output::Relay;
+use super::output::relay;
 use super::{Venue, Watch};
 
 /// How long the commands of a failed run have to tidy up, and how long their last output is waited for.
@@ -17,13 +18,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(2);
 const LINGERING: Duration = Duration::from_secs(3);
 
 /// Paths in the environment, which must still hold in the federation file's folder.
-const PATH_VARIABLES: [&str; 5] = [
-    "TUTTI_TOKEN_FILE",
-    "TUTTI_PASSWORD_FILE",
-    "TUTTI_TLS_CA",
-    "TUTTI_TLS_CLIENT_CERT",
-    "TUTTI_TLS_CLIENT_KEY",
-];
+const PATH_VARIABLES: [&str; 5] =
+    ["TUTTI_TOKEN_FILE", "TUTTI_PASSWORD_FILE", "TUTTI_TLS_CA", "TUTTI_TLS_CLIENT_CERT", "TUTTI_TLS_CLIENT_KEY"];
 
 const FMU_EXTRA: &str = "pip install 'tutti-rti[fmu]'";
 
@@ -38,7 +34,9 @@ struct Process {
     child: Child,
     /// `None` for the reference engine.
     join_within: Option<Duration>,
-    relays: Vec<Relay>,
+    relays: Vec<JoinHandle<()>>,
+    /// When it was first and last seen to have ended while its federate was still in the run.
+    deserted: Option<(Instant, Instant)>,
 }
 
 impl Process {
@@ -125,10 +123,10 @@ impl Processes {
             let mut child = command.spawn().map_err(|cause| {
                 failed(format!("{}: {cause}{}", command.get_program().display(), advice(launch, &cause)))
             })?;
-            let printed = child.stdout.take().map(|stream| Relay::start(name, stream));
-            let relays = printed.into_iter().chain(child.stderr.take().map(|it| Relay::start(name, it))).collect();
+            let printed = child.stdout.take().map(|stream| relay(name, stream, false));
+            let relays = printed.into_iter().chain(child.stderr.take().map(|it| relay(name, it, true))).collect();
             let join_within = launch.map(|launch| launch.join_within);
-            processes.all.push(Process { name: name.to_owned(), child, join_within, relays });
+            processes.all.push(Process { name: name.to_owned(), child, join_within, relays, deserted: None });
         }
         Ok(processes)
     }
@@ -139,7 +137,14 @@ impl Processes {
         for process in &mut self.all {
             let (status, name) = (process.status(), &process.name);
             let is_absent = progress.absent.contains(name);
-            if let Some(status) = status.filter(|status| is_absent || !status.success()) {
+            // The RTI would wait for it to reconnect. The roll has been called between two checks that far apart.
+            let has_deserted = status.is_some() && progress.present.contains(name) && {
+                let now = Instant::now();
+                let (first, last) = process.deserted.unwrap_or((now, now));
+                process.deserted = Some((first, now));
+                last - first > GRACE
+            };
+            if let Some(status) = status.filter(|status| is_absent || has_deserted || !status.success()) {
                 return Err(Error::Stopped(format!("federate `{name}` ended before the run did ({status})")));
             }
             if let Some(limit) = process.join_within.filter(|&limit| is_absent && self.started.elapsed() > limit) {
@@ -159,14 +164,7 @@ impl Processes {
         let ended = outcome.and_then(|outcome| self.wait(watch, Some(LINGERING)).map(|()| outcome));
         // Ctrl-C reaches the federates too, and their end may be noticed first.
         let ended = ended.map_err(|why| watch.interruption().unwrap_or(why));
-        if let Err(why) = &ended {
-            // Those who are not at fault would each repeat the reason. What they print on standard output still shows.
-            let why = why.to_string();
-            for process in &mut self.all {
-                if !why.contains(&format!("`{}` ", process.name)) && process.is_lingering() {
-                    process.relays.last().into_iter().for_each(Relay::mute);
-                }
-            }
+        if ended.is_err() {
             wait_briefly(|| !self.all.iter_mut().any(Process::is_lingering));
         }
         ended
@@ -207,6 +205,6 @@ impl Drop for Processes {
             let _ = process.child.wait();
         }
         // Not a join: a process that a command left behind may keep its pipes open for good.
-        wait_briefly(|| self.all.iter().flat_map(|process| &process.relays).all(Relay::is_finished));
+        wait_briefly(|| self.all.iter().flat_map(|process| &process.relays).all(JoinHandle::is_finished));
     }
 }
