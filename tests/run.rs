@@ -172,6 +172,26 @@ fn what_cannot_be_run_is_refused_before_anything_is_lost() {
 }
 
 #[test]
+fn no_result_is_written_over_an_input_or_another_result() {
+    let folder = tempfile::tempdir().unwrap();
+    let inputs = [("all.toml", "name = 'n'\nuntil = 1\nfederates.a.model = 'a.toml'"), ("a.toml", "[queues.q]")];
+    inputs.iter().for_each(|(name, content)| std::fs::write(folder.path().join(name), content).unwrap());
+    let refusal = |arguments: &[&str]| {
+        let output = Command::new(RTI).args(["run", "all.toml"]).args(arguments).current_dir(&folder).output().unwrap();
+        assert_eq!(output.status.code(), Some(1), "{arguments:?}");
+        text(&output.stderr)
+    };
+    for option in ["--trace", "--csv", "--report", "--fom-module", "--record"] {
+        for (name, content) in inputs {
+            assert!(refusal(&[option, &format!("./{name}")]).contains("is one of the inputs"), "{option} {name}");
+            assert_eq!(std::fs::read_to_string(folder.path().join(name)).unwrap(), content);
+        }
+        let other = if option == "--csv" { "--trace" } else { "--csv" };
+        assert!(refusal(&[option, "new", other, "./new"]).contains("named for two results"), "{option}");
+    }
+}
+
+#[test]
 fn federates_started_by_hand_give_the_result_of_rti_run() {
     let (rti, folder) = (Rti::serve(RTI, &[]), tempfile::tempdir().unwrap());
     let settings = ["--until", "100", "--set", BOUNDED, "--rti", &rti.grpc];

@@ -93,7 +93,7 @@ impl Draws {
             // A rare tiny draw is no fault of the model.
             Series::Random(_) => Ok(now.next_up()),
             _ => Err(model_error!(
-                "at {now}, {} ({length}) is too small to move the clock: a loop that takes no time",
+                "at {now}, {} ({length:?}) is too small to move the clock: a loop that takes no time",
                 self.what
             )),
         }

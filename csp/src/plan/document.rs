@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use toml::Spanned;
@@ -9,6 +10,8 @@ use toml::de::{DeTable, DeValue};
 use tutti_fom::source::{Diagnostic, Source};
 
 use crate::Value;
+
+const BACKSLASH_HELP: &str = "in double quotes a backslash begins an escape; write a path with `/`";
 
 /// A stretch of a file, or of an override.
 #[derive(Clone)]
@@ -51,10 +54,11 @@ impl Node {
     pub fn parse(source: Source) -> Result<Self, Diagnostic> {
         let source = Rc::new(source);
         let table = DeTable::parse(source.text()).map_err(|fault| {
-            source.syntax_error_at(
-                fault.span().unwrap_or_default(),
-                format!("this is not valid TOML: {}", fault.message()),
-            )
+            let span = fault.span().unwrap_or_default();
+            let line = source.text().get(..span.start).and_then(|before| before.rsplit('\n').next());
+            let problem = source.syntax_error_at(span, format!("this is not valid TOML: {}", fault.message()));
+            let is_after_backslash = line.and_then(|line| line.rsplit_once('"')).is_some_and(|it| it.1.contains('\\'));
+            if is_after_backslash { problem.help(BACKSLASH_HELP) } else { problem }
         })?;
         Self::convert(&Spanned::new(0..0, DeValue::Table(table.into_inner())), &source, 0)
     }
@@ -126,6 +130,8 @@ impl Node {
 #[derive(Default)]
 pub(super) struct Reader {
     problems: RefCell<Vec<Diagnostic>>,
+    /// Every file that the documents name.
+    pub files: RefCell<Vec<PathBuf>>,
 }
 
 impl Reader {
@@ -150,6 +156,7 @@ impl Reader {
     pub fn expected<T>(&self, node: &Node, what: &str, wanted: &str) -> Option<T> {
         let found = match &node.content {
             Content::Scalar(value @ (Value::Integer(_) | Value::Float(_))) => value.to_string(),
+            Content::Scalar(Value::Text(text)) if text.is_empty() => "empty text".to_owned(),
             Content::Scalar(value) => value.kind().to_owned(),
             Content::Array(items) => format!("a list of {}", items.len()),
             Content::Table(_) => "a table".to_owned(),
@@ -184,6 +191,17 @@ impl Reader {
 
     pub fn text<'a>(&self, node: &'a Node, what: &str) -> Option<&'a str> {
         node.as_text().filter(|text| !text.is_empty()).or_else(|| self.expected(node, what, "a name in quotes"))
+    }
+
+    /// The path of a file that is named relative to `folder`.
+    pub fn file(&self, node: &Node, what: &str, folder: &Path) -> Option<PathBuf> {
+        let name = self.text(node, what)?;
+        if name.contains(char::is_control) {
+            return self.refuse(node.spot.error(format!("{what} holds a control character")).help(BACKSLASH_HELP));
+        }
+        let path = folder.join(name);
+        self.files.borrow_mut().push(path.clone());
+        Some(path)
     }
 
     pub fn number(&self, node: &Node, what: &str, wanted: &str, fits: impl Fn(f64) -> bool) -> Option<f64> {

@@ -118,11 +118,7 @@ pub(super) fn read(source: Result<Source, Diagnostic>, folder: &Path, overrides:
 }
 
 impl FederationReader<'_> {
-    fn open(&mut self, source: Result<Source, Diagnostic>, named_at: Option<&Spot>) -> Option<Node> {
-        let source = source.map_err(|problem| match named_at {
-            Some(spot) if problem.place().is_none() => spot.error(problem.message()),
-            _ => problem,
-        });
+    fn open(&mut self, source: Result<Source, Diagnostic>) -> Option<Node> {
         if let Some(warning) = source.as_ref().ok().and_then(Source::warning) {
             self.reader.note(warning.clone());
         }
@@ -137,7 +133,7 @@ impl FederationReader<'_> {
 
     fn plan(mut self, source: Result<Source, Diagnostic>) -> Option<Plan> {
         let (reader, what) = (self.reader, "the federation");
-        let mut root = self.open(source, None)?;
+        let mut root = self.open(source)?;
         for (setting, matched) in &mut self.settings {
             *matched = KEYS.contains(&setting.keys[0]) && setting.apply_to_federation(&mut root);
         }
@@ -155,6 +151,11 @@ impl FederationReader<'_> {
         let seed = root.get("seed").and_then(|seed| reader.count(seed, "`seed`"));
         for Entry { key, node, .. } in reader.entries(root.get("resources"), "`resources`") {
             let units = reader.count(node, &format!("the resource `{key}`"));
+            if units == Some(0) {
+                reader.note(
+                    node.spot.warning(format!("the resource `{key}` has no units, so what needs it never starts")),
+                );
+            }
             self.shared.resources.push((key.clone(), units.unwrap_or(0)));
         }
         for entry in reader.entries(root.get("variables"), "`variables`") {
@@ -196,6 +197,7 @@ impl FederationReader<'_> {
             variables: self.shared.variables,
             live: Default::default(),
             warnings: Vec::new(),
+            files: reader.files.take(),
         };
         Some(self.floor.finish(reader, plan))
     }
@@ -276,9 +278,12 @@ impl FederationReader<'_> {
     }
 
     fn model(&mut self, file: &Node, draft: &mut Draft) -> Option<()> {
-        let path = self.folder.join(self.reader.text(file, "`model`")?);
-        let source = Source::read(&path);
-        let mut root = self.open(source, Some(&file.spot))?;
+        let path = self.reader.file(file, "`model`", self.folder)?;
+        let source = Source::read(&path).map_err(|problem| match problem.place() {
+            None => suggest_neighbour(file.spot.error(problem.message()), &path),
+            Some(_) => problem,
+        });
+        let mut root = self.open(source)?;
         for (setting, matched) in &mut self.settings {
             *matched |= setting.apply_to_model(&draft.federate.name, &mut root);
         }
@@ -366,9 +371,14 @@ impl FederationReader<'_> {
         let reader = self.reader;
         reader.keys(node, "a link", &["from", "to", "delay", "rename"]);
         let delay = node.get("delay").and_then(|delay| reader.time(delay, "the delay of a link")).unwrap_or(0.0);
-        let rename = reader.entries(node.get("rename"), "`rename`").iter();
-        let rename = rename.filter_map(|e| Some((e.key.clone(), reader.text(&e.node, "a new name")?.to_owned())));
-        let rename = rename.collect();
+        let mut rename: Vec<(String, String)> = Vec::new();
+        for Entry { key, node, .. } in reader.entries(node.get("rename"), "`rename`") {
+            let Some(new) = reader.text(node, "a new name") else { continue };
+            if let Some((other, _)) = rename.iter().find(|(_, taken)| taken == new) {
+                reader.note(node.spot.error(format!("`{other}` and `{key}` cannot both be renamed to `{new}`")));
+            }
+            rename.push((key.clone(), new.to_owned()));
+        }
         let ((from, exit, exit_spot), (to, queue, queue_spot)) =
             self.end(node, "from", drafts).zip(self.end(node, "to", drafts))?;
 
@@ -406,6 +416,15 @@ impl FederationReader<'_> {
         let protocol = if capacity.is_some() { Protocol::Ask } else { Protocol::Push };
         Some(Link { from, exit: exit.to_owned(), to, inlet, delay, rename, protocol, single_feeder })
     }
+}
+
+/// Suggests a file beside the one at `path`, if that is missing.
+fn suggest_neighbour(problem: Diagnostic, path: &Path) -> Diagnostic {
+    let Some(given) = path.file_name().filter(|_| !path.exists()) else { return problem };
+    let entries = path.with_file_name(".").read_dir().into_iter().flatten().flatten();
+    let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    names.sort();
+    problem.suggest(&given.to_string_lossy(), names.iter().map(String::as_str))
 }
 
 /// Works out what depends on all the names: the federates' order, and whose random stream needs a longer name.

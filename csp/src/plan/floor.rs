@@ -117,7 +117,7 @@ impl FloorReader {
 
     fn book(&mut self, reader: &Reader, folder: &Path, node: &Node, (source, route): (&str, &Route)) -> Option<Book> {
         let what = format!("source `{source}`");
-        let path = |key: &str| Some(folder.join(reader.text(node.get(key)?, &format!("the `{key}` of {what}"))?));
+        let path = |key: &str| reader.file(node.get(key)?, &format!("the `{key}` of {what}"), folder);
         let store = Store { orders: path("orders")?, materials: path("materials") };
         for given in reader.required(node, &what, "sink").map_or(&[][..], Node::items) {
             let name = reader.text(given, &format!("the sink of {what}"));

@@ -11,7 +11,7 @@ mod overrides;
 mod series;
 mod wiring;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use tutti_fom::source::{Diagnostic, Source};
@@ -56,6 +56,8 @@ pub struct Plan {
     pub(crate) live: Live,
     #[serde(skip)]
     warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) files: Vec<PathBuf>,
 }
 
 /// One federate of a plan.
@@ -160,7 +162,9 @@ impl Plan {
     /// Reads a federation file and its models, with `overrides` in place of what they say.
     pub fn read(path: impl AsRef<Path>, overrides: &[Override]) -> Result<Self> {
         let path = path.as_ref();
-        federation::read(Source::read(path), path.parent().unwrap_or(Path::new("")), overrides)
+        let mut plan = federation::read(Source::read(path), path.parent().unwrap_or(Path::new("")), overrides)?;
+        plan.files.push(path.to_owned());
+        Ok(plan)
     }
 
     /// Reads the text of a federation file. Its model files are looked for in the working folder.
@@ -176,6 +180,11 @@ impl Plan {
     /// What is odd in the files but does not stop a run, ready to print.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The files that it was read from, which no result should overwrite.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// Which reference models the federation needs, and how closely it is coupled.

@@ -94,8 +94,10 @@ impl ModelReader<'_> {
             _ => {
                 let wanted = match form {
                     "exponential" => "its mean, above 0",
-                    "uniform" => "[low, high], in that order; a time cannot be negative",
-                    "triangular" => "[low, most likely, high], in that order; a time cannot be negative",
+                    "uniform" => "[low, high], in that order; for a time, low is 0 or more and high is above 0",
+                    "triangular" => {
+                        "[low, most likely, high], in that order; for a time, low is 0 or more and high is above 0"
+                    }
                     _ => "[mean, standard deviation], with a mean above 0 and a deviation of 0 or more",
                 };
                 return self.reader.refuse(node.spot.error(format!("in {what}, `{form}` takes {wanted}")));

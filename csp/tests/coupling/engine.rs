@@ -194,7 +194,7 @@ fn a_fault_during_the_run_names_the_federate_and_the_element() {
     let cases = [
         ("duration = { variable = 'v' }", "the duration of `use` is 0"),
         ("duration = { attribute = 'work' }", "`work`, which `p#1` does not have"),
-        ("duration = 1e-20", "`use` (0.00000000000000000001) is too small to move the clock"),
+        ("duration = 1e-20", "`use` (1e-20) is too small to move the clock"),
     ];
     for (activity, cause) in cases {
         let models = [("a", maker("p", "every = 1", "duration = 1")), ("b", taker("capacity = 1", activity))];

@@ -53,7 +53,12 @@ fn each_mistake_has_its_file_line_and_cause() {
         ("until = 10", "until = nan", &["federation.toml:2:9", "finite"]),
         ("until = 10", "until = 10\nversion = 2", &["federation.toml:3", "up to version 1"]),
         ("until = 10", "until = ", &["federation.toml:2", "not valid TOML"]),
-        ("'paint.toml'", "'pain.toml'", &["federation.toml:6", "cannot read", "pain.toml"]),
+        ("'paint.toml'", "'pain.toml'", &["federation.toml:6", "cannot read", "pain.toml", "mean `paint.toml`?"]),
+        ("'paint.toml'", r#""models\booth.toml""#, &["federation.toml:6", "write a path with `/`"]),
+        ("'paint.toml'", r#""models\paint.toml""#, &["federation.toml:6", "write a path with `/`"]),
+        ("'paint.toml'", r#""C:\Users\paint.toml""#, &["federation.toml:6", "write a path with `/`"]),
+        ("'shop'", "''", &["federation.toml:1", "not empty text"]),
+        ("[resources]", "rename = { a = 'c', b = 'c' }\n[resources]", &[":10", "cannot both be renamed to `c`"]),
         ("model = 'paint.toml'", "", &["federation.toml:5", "needs exactly one of model"]),
         ("[[links]]\nfrom = 'body.out'\nto = 'paint.waiting'", "", &["body.toml:1", "`out` of `body` is not wired"]),
         ("'paint.waiting'", "'paint.wating'", &["federation.toml:9", "no queue `wating`", "did you mean `waiting`?"]),
@@ -97,6 +102,12 @@ fn one_pass_finds_the_problems_of_every_file() {
 fn an_event_that_nothing_raises_is_a_warning() {
     let plan = changed("duration = 1", "duration = 1\nraises = 'alarm'\npauses = { alram = 1 }").plan();
     assert!(plan.warnings()[0].contains("did you mean `alarm`?"), "{:?}", plan.warnings());
+}
+
+#[test]
+fn a_resource_with_no_units_is_a_warning() {
+    let plan = changed("fitters = 1", "fitters = 0").plan();
+    assert!(plan.warnings()[0].contains("`fitters` has no units"), "{:?}", plan.warnings());
 }
 
 #[test]

@@ -15,9 +15,11 @@ const RANKS: [&str; 4] = ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "SLURM_PROCID", "J
 const SIZES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
 #[derive(clap::Args)]
-#[command(after_help = "The first federate that has a model file, or else the first with a command or an FMU, conducts \
+#[command(
+    after_help = "The first federate that has a model file, or else the first with a command or an FMU, conducts \
                         the run: its settings hold for all, and it prints and writes the results. So every federate \
-                        can be given the same command line.")]
+                        can be given the same command line."
+)]
 pub(crate) struct Options {
     /// The federation file
     file: PathBuf,
@@ -105,13 +107,16 @@ fn by_rank<'a>(names: &[&'a str]) -> Result<&'a str, Failure> {
         eprintln!("warning: the job has too few ranks, so the run waits for someone to start {}", missing.join(", "));
     }
     let found = rank.parse().ok().and_then(|rank: usize| names.get(rank).copied());
-    Ok(found.ok_or_else(|| format!("{variable} is {rank}, but only {} federates have a model file, a command or an FMU", names.len()))?)
+    Ok(found.ok_or_else(|| {
+        format!("{variable} is {rank}, but only {} federates have a model file, a command or an FMU", names.len())
+    })?)
 }
 
 /// Runs the federate on a thread or in a process, and collects everyone's results on this thread.
 fn conduct(plan: &Plan, federate: &Federate, connector: Connector, options: &Options) -> Result<(), Failure> {
     let outputs = &options.outputs;
     plan.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+    outputs.check_distinct(std::slice::from_ref(plan), &[])?;
     outputs.check_paths()?;
     let mut watch = Watch::start(1)?;
     let conductor = Conductor::open(plan, watch.connector(connector.clone()), outputs.trace.as_deref())?;

@@ -65,6 +65,7 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
     if runs > 1 && plans.iter().any(Plan::takes_live_input) {
         return Err(crate::usage("live input and control mode are for one run, with no --sweep or --replications"));
     }
+    outputs.check_distinct(&plans, &[&options.fom_module, &options.observer.record, &options.observer.replay])?;
     plans[0].warnings().iter().for_each(|warning| eprintln!("{warning}"));
     if let Some(path) = &options.fom_module {
         std::fs::write(path, plans[0].fom_module()).map_err(|cause| Error::writing(path, cause))?;
@@ -77,7 +78,9 @@ pub(crate) fn run(options: Options) -> Result<(), Failure> {
 
     let venue = match &options.rti {
         Some(address) => Some(Venue::at(address.clone())),
-        None => (!options.sequential).then(|| Venue::start(options.observer.configure(Server::builder()), &plans[0])).transpose()?,
+        None => (!options.sequential)
+            .then(|| Venue::start(options.observer.configure(Server::builder()), &plans[0]))
+            .transpose()?,
     };
     let mut observer = Observer::start(&options.observer, venue.as_ref(), &plans[0])?;
     let mut watch = Watch::start(runs)?;

@@ -28,10 +28,10 @@ pub(crate) struct Options {
     paused: bool,
     /// Record the run's traffic in this SQLite file
     #[arg(long, value_name = "FILE", conflicts_with_all = ["sequential", "replications", "sweep"])]
-    record: Option<PathBuf>,
+    pub record: Option<PathBuf>,
     /// Have this recording stand in for every federate but those of --only
     #[arg(long, value_name = "FILE", requires = "only", conflicts_with_all = ["sequential", "replications", "sweep"])]
-    replay: Option<PathBuf>,
+    pub replay: Option<PathBuf>,
     /// The federates that really run
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', requires = "replay")]
     only: Vec<String>,

@@ -1,5 +1,6 @@
 //! The options that `rti run` and `rti federate` share.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -102,7 +103,31 @@ impl Settings {
     }
 }
 
+/// One spelling for all the ways to name a file, which need not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_folder = || Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+}
+
 impl Outputs {
+    /// Refuses to write over what the plans were read from, or twice to one file. `more` are the command's other outputs.
+    pub fn check_distinct(&self, plans: &[Plan], more: &[&Option<PathBuf>]) -> Result<(), Failure> {
+        let inputs: BTreeSet<_> = plans.iter().flat_map(Plan::files).map(|path| resolved(path)).collect();
+        let mut outputs = BTreeSet::new();
+        let paths = [&self.trace, &self.csv, &self.report].into_iter().chain(more.iter().copied()).flatten();
+        // A device or a pipe loses nothing by being written twice.
+        for path in paths.filter(|path| path.is_file() || !path.exists()) {
+            let (target, shown) = (resolved(path), path.display());
+            if inputs.contains(&target) {
+                return Err(format!("{shown} is one of the inputs; write to another file").into());
+            }
+            if !outputs.insert(target) {
+                return Err(format!("{shown} is named for two results; give each its own file").into());
+            }
+        }
+        Ok(())
+    }
+
     /// Finds a file that cannot be written before the run, rather than after it, and leaves every file as it is.
     pub fn check_paths(&self) -> Result<(), Error> {
         [&self.trace, &self.csv, &self.report].into_iter().flatten().try_for_each(|path| {
