@@ -86,10 +86,13 @@ impl Plan {
     }
 
     /// How long after its cause a message on the channel is stamped. An offer to a bounded queue is made at once,
-    /// and travels only when it has a place.
+    /// and travels only when it has a place. A delay that could vanish when added to a time of the run promises nothing.
     fn latency(&self, channel: Channel) -> f64 {
+        let least = self.until.next_up() - self.until;
         match channel {
-            Channel::Transfer(link) if !self.links[link].is_bounded() => self.links[link].delay,
+            Channel::Transfer(link) if !self.links[link].is_bounded() && self.links[link].delay >= least => {
+                self.links[link].delay
+            }
             _ => 0.0,
         }
     }

@@ -10,7 +10,7 @@ use tutti_csp::{Ordering, Plan};
 use tutti_server::Server;
 
 use crate::network::Network;
-use crate::{engine, federated, federated_at, ordered, sequential};
+use crate::{Files, engine, federated, federated_at, ordered, sequential};
 
 /// `TUTTI_NETWORKS=5000` makes a longer search.
 fn seeds(usual: u64) -> std::ops::Range<u64> {
@@ -90,6 +90,28 @@ fn delayed_messages_and_the_ordering_never_change_a_byte_of_the_trace() {
             let trace = run.unwrap_or_else(|error| panic!("seed {seed}, {ordering}: {error}")).trace;
             let difference = trace.lines().zip(expected.lines()).find(|(got, wanted)| got != wanted);
             assert!(trace == expected, "seed {seed}, {ordering}: {difference:?}");
+        }
+    }
+}
+
+#[test]
+fn a_delay_too_small_to_move_the_clock_works_under_every_ordering() {
+    let machine = |initial| {
+        format!(
+            "exits = ['out']\nqueues.q.initial = {initial}\nactivities.m = {{ from = 'q', to = 'out', duration = 1 }}"
+        )
+    };
+    // The second moves the clock at first, and no longer from time 2 on.
+    for delay in [1e-300, f64::EPSILON] {
+        let federation = format!(
+            "name = 'loop'\nuntil = 8\nfederates = {{ a.model = 'a.toml', b.model = 'b.toml' }}
+            links = [{{ from = 'a.out', to = 'b.q', delay = {delay:e} }}, {{ from = 'b.out', to = 'a.q' }}]"
+        );
+        let plan = Files::new(&federation, &[("a", machine(2)), ("b", machine(1))]).plan();
+        let expected = sequential(&plan).unwrap().trace;
+        for &ordering in Ordering::ALL.iter().filter(|&&ordering| ordering != Ordering::Incremental) {
+            let run = federated(&ordered(&plan, ordering), engine);
+            assert_eq!(run.unwrap_or_else(|error| panic!("{delay:e}, {ordering}: {error}")).trace, expected);
         }
     }
 }
