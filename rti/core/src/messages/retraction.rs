@@ -119,6 +119,9 @@ impl Federation {
                 self.limits.retractions_max
             )));
         };
+        if let Some(name) = entries[index].deleted.and_then(|(object, _)| self.objects.name_taken_from(object)) {
+            return Err(MessageCanNoLongerBeRetracted.because(format!("another instance is now named {name:?}")));
+        }
         let sender = federate.name.clone();
         let entry = self.take_entry(slot, index);
         let first = Place::new(entry.stamp, &sender, serial, 0);

@@ -24,6 +24,11 @@ impl Objects {
         self.named(name).any(|handle| self[handle].is_live())
     }
 
+    /// The name of a deleted instance, if another has it now.
+    pub fn name_taken_from(&self, deleted: ObjectInstanceHandle) -> Option<&str> {
+        self[deleted].name.as_deref().filter(|name| self.is_in_use(name))
+    }
+
     /// The name with which the federate may register an instance.
     pub(super) fn claim(&self, slot: Slot, name: &str) -> Outcome<Arc<str>> {
         if self.is_in_use(name) {
