@@ -38,7 +38,7 @@ fn main() -> ExitCode {
 }
 
 fn test() -> Outcome {
-    run(cargo().args(["test", "--workspace", "--locked"]))?;
+    run(cargo().args(["test", "--workspace", "--locked", "--no-fail-fast"]))?;
     python::test()
 }
 

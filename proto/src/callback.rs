@@ -83,6 +83,9 @@ macro_rules! define_callbacks {
 
 crate::for_each_callback!(define_callbacks);
 
+/// A larger envelope is worth keeping even for one receiver, as it need then not be copied.
+const SMALL_BYTES: usize = 512;
+
 /// A callback for any number of receivers. It is encoded once, when the first of them is sent it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SharedCallback(Arc<Shared>);
@@ -92,18 +95,35 @@ pub struct SharedCallback(Arc<Shared>);
 struct Shared {
     callback: Callback,
     #[serde(skip)]
-    envelope: OnceLock<Vec<u8>>,
+    envelope: OnceLock<Bytes>,
 }
 
 impl SharedCallback {
-    /// Its envelope.
+    /// Its envelope. That of a small callback with one receiver is made in `scratch`, and not kept.
     #[inline]
-    pub fn envelope(&self) -> &[u8] {
-        self.0.envelope.get_or_init(|| {
-            let mut envelope = Vec::with_capacity(160);
+    pub fn envelope<'a>(&'a self, scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        if let Some(envelope) = self.0.envelope.get() {
+            return envelope;
+        }
+        scratch.clear();
+        self.0.callback.encode(scratch);
+        if scratch.len() > SMALL_BYTES {
+            self.0.envelope.get_or_init(|| std::mem::take(scratch).into())
+        } else if Arc::strong_count(&self.0) > 1 {
+            self.0.envelope.get_or_init(|| Bytes::copy_from_slice(scratch))
+        } else {
+            scratch
+        }
+    }
+
+    /// Its envelope, in the one copy that all its receivers share.
+    pub fn shared_envelope(&self) -> Bytes {
+        let encode = || {
+            let mut envelope = Vec::new();
             self.0.callback.encode(&mut envelope);
-            envelope
-        })
+            envelope.into()
+        };
+        self.0.envelope.get_or_init(encode).clone()
     }
 }
 

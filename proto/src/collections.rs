@@ -97,8 +97,20 @@ impl<H: PartialEq> Values<H> {
     }
 
     /// Adds a value.
+    #[inline]
     pub fn push(&mut self, handle: H, value: impl Into<Bytes>) {
+        // Few messages with a second value stop there, so skip the sizes that would only be outgrown.
+        if self.0.len() == 1 {
+            self.0.reserve_exact(5);
+        }
         self.0.push((handle, value.into()));
+    }
+}
+
+impl<H: PartialEq> Extend<(H, Bytes)> for Values<H> {
+    #[inline]
+    fn extend<I: IntoIterator<Item = (H, Bytes)>>(&mut self, pairs: I) {
+        pairs.into_iter().for_each(|(handle, value)| self.push(handle, value));
     }
 }
 
@@ -210,8 +222,8 @@ lists! {
     FederateHandleSet: "FederateHandleSet", set_of::<FederateHandle>;
     InteractionClassHandleSet: "InteractionClassHandleSet", set_of::<InteractionClassHandle>;
     RegionHandleSet: "RegionHandleSet", set_of::<RegionHandle>;
-    AttributeHandleValueMap: "AttributeHandleValueMap", Values::<AttributeHandle>;
-    ParameterHandleValueMap: "ParameterHandleValueMap", Values::<ParameterHandle>;
+    AttributeHandleValueMap: "AttributeHandleValueMap", std::convert::identity::<Self>;
+    ParameterHandleValueMap: "ParameterHandleValueMap", std::convert::identity::<Self>;
 }
 
 /// Names repeat in the call itself, with no message around them.

@@ -24,7 +24,7 @@ for_each_callback!(show_callback);
 
 /// The form in which it goes on the wire, and its words.
 pub fn show_callback(callback: &SharedCallback, names: &Names) -> (&'static Form, String) {
-    let number = open_envelope(callback.envelope()).unwrap().0;
+    let number = open_envelope(&callback.shared_envelope()).unwrap().0;
     let form = callback.service().forms.iter().find(|form| form.number == number).unwrap();
     let words = [form.name.to_owned()].into_iter().chain(arguments(callback, names));
     (form, words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))

@@ -5,6 +5,7 @@ mod input;
 mod isolation;
 mod session;
 
+use bytes::Bytes;
 pub(crate) use input::{CallInput, Input, Supplement};
 use serde::{Deserialize, Serialize};
 pub(crate) use session::{Framing, Outgoing, Session};
@@ -34,12 +35,22 @@ pub(crate) struct Machine {
     pub due: Vec<SessionId>,
     /// Sums all output since it was last taken, if a journal needs that.
     #[serde(skip)]
-    checksum: Option<(crc32fast::Hasher, Vec<u8>)>,
+    checksum: Option<crc32fast::Hasher>,
+    /// Where each envelope is encoded.
+    #[serde(skip)]
+    scratch: Vec<u8>,
 }
 
 impl Machine {
     pub fn new(limits: Limits) -> Self {
-        Self { rti: Rti::new(limits), sessions: Vec::new(), now: WallTime::default(), due: Vec::new(), checksum: None }
+        Self {
+            rti: Rti::new(limits),
+            sessions: Vec::new(),
+            now: WallTime::default(),
+            due: Vec::new(),
+            checksum: None,
+            scratch: Vec::new(),
+        }
     }
 
     pub fn session(&self, session: SessionId) -> Option<&Session> {
@@ -60,7 +71,7 @@ impl Machine {
 
     /// The checksum of all output since the last call of this. The first call starts the summing.
     pub fn take_checksum(&mut self) -> u32 {
-        std::mem::take(&mut self.checksum.get_or_insert_default().0).finalize()
+        std::mem::take(self.checksum.get_or_insert_default()).finalize()
     }
 
     pub fn apply(&mut self, now: WallTime, input: Input) {
@@ -72,11 +83,7 @@ impl Machine {
                 self.sessions[index] = Some(Session::new(key, framing));
                 self.rti.open(SessionId(index as u32), peer);
                 if framing == Framing::Fedpro {
-                    self.send(
-                        session,
-                        Outgoing::Control { kind: kind::NEW_SESSION_STATUS, word: status::SUCCESS },
-                        true,
-                    );
+                    self.control(session, kind::NEW_SESSION_STATUS, status::SUCCESS);
                 }
             }
             Input::Call(input) => {
@@ -90,7 +97,7 @@ impl Machine {
                 }
             }
             Input::Heartbeat { session, sequence } => {
-                self.send(session, Outgoing::Control { kind: kind::HEARTBEAT_RESPONSE, word: sequence }, true);
+                self.control(session, kind::HEARTBEAT_RESPONSE, sequence);
             }
             Input::Close { session, reason } => {
                 if self.session(session).is_some() {
@@ -129,20 +136,14 @@ impl Machine {
             state.send_bytes += envelope.len() as u64;
         }
         let is_urgent = pace == Pace::Wait || !state.defers_responses;
-        let mut envelope = Vec::new();
         match decoded.and_then(|decoded| self.carry_out(session, decoded, supplement)) {
             Ok(_) if quiet => {}
-            Ok(Reply::Done) => self.send(session, Outgoing::Done { answers, form }, is_urgent),
-            Ok(reply) => {
-                encode_response(form, Ok(&reply), &mut envelope);
-                self.send(session, Outgoing::Response { answers, envelope: envelope.into() }, is_urgent);
-            }
+            Ok(reply) => self.respond(session, (answers, form), Ok(&reply), is_urgent),
             Err(Exception { kind, details, .. }) => {
                 let name = if self.rti.is_evolved(session) { evolved_name(kind) } else { kind.name() };
                 let (federation, federate) = self.rti.names(session).unzip();
                 tracing::debug!(federation, federate, details, "refused a call with {name}");
-                encode_response(form, Err((name, &details)), &mut envelope);
-                self.send(session, Outgoing::Response { answers, envelope: envelope.into() }, true);
+                self.respond(session, (answers, form), Err((name, &details)), true);
             }
         }
         // After the response: some clients lose the callbacks that come while they wait for one.
@@ -196,19 +197,50 @@ impl Machine {
             {
                 callback = rights.narrow(callback);
             }
-            self.send(session, Outgoing::Callback(callback), true);
+            let mut scratch = std::mem::take(&mut self.scratch);
+            self.send(
+                session,
+                Outgoing::Callback,
+                callback.envelope(&mut scratch),
+                || callback.shared_envelope(),
+                true,
+            );
+            self.scratch = scratch;
         }
     }
 
-    fn send(&mut self, session: SessionId, message: Outgoing, is_urgent: bool) {
+    fn respond(
+        &mut self,
+        session: SessionId,
+        call: (u64, u32),
+        outcome: Result<&Reply, (&str, &str)>,
+        is_urgent: bool,
+    ) {
+        let (mut envelope, (answers, form)) = (std::mem::take(&mut self.scratch), call);
+        envelope.clear();
+        encode_response(form, outcome, &mut envelope);
+        self.send(session, Outgoing::Response { answers }, &envelope, || Bytes::copy_from_slice(&envelope), is_urgent);
+        self.scratch = envelope;
+    }
+
+    fn control(&mut self, session: SessionId, kind: u32, word: u32) {
+        self.send(session, Outgoing::Control { kind, word }, &[], Bytes::new, true);
+    }
+
+    fn send(
+        &mut self,
+        session: SessionId,
+        message: Outgoing,
+        envelope: &[u8],
+        share: impl FnOnce() -> Bytes,
+        is_urgent: bool,
+    ) {
         let Some(Some(state)) = self.sessions.get_mut(session.0 as usize) else { return };
-        if let Some((checksum, scratch)) = &mut self.checksum {
-            scratch.clear();
-            scratch.extend(session.0.to_le_bytes().into_iter().chain(state.latest().to_le_bytes()));
-            message.append_envelope(scratch);
-            checksum.update(scratch);
+        if let Some(checksum) = &mut self.checksum {
+            checksum.update(&(u64::from(session.0) << 40 ^ state.latest()).to_le_bytes());
+            checksum.update(envelope);
         }
-        state.push(message);
+        state.push(message, envelope, share);
         if is_urgent && self.due.last() != Some(&session) {
             self.due.push(session);
         }

@@ -2,14 +2,16 @@
 
 use std::collections::VecDeque;
 
-use bytes::Bytes;
+use bytes::{Buf, Bytes, BytesMut};
 use serde::{Deserialize, Serialize};
-use tutti_proto::{Reply, SharedCallback, encode_response};
 
 use crate::access::Rights;
 
 /// What a kept message costs besides its envelope.
 const OVERHEAD_BYTES: usize = 64;
+/// Up to this size, a copy for each receiver is cheaper than an allocation that they share.
+const LOGGED_BYTES_MAX: usize = 512;
+const IDLE_MESSAGES_MAX: usize = 16 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Framing {
@@ -17,46 +19,44 @@ pub(crate) enum Framing {
     Fedpro,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Outgoing {
-    /// A call of this form succeeded and has no result.
-    Done {
-        answers: u64,
-        form: u32,
-    },
     Response {
         answers: u64,
-        envelope: Bytes,
     },
-    Callback(SharedCallback),
-    /// A Federate Protocol frame that takes a number but is never sent again.
+    Callback,
+    /// A Federate Protocol frame that takes a number but is never sent again. It has no envelope.
     Control {
         kind: u32,
         word: u32,
     },
 }
 
-impl Outgoing {
-    pub fn append_envelope(&self, out: &mut Vec<u8>) {
-        match self {
-            Self::Done { form, .. } => encode_response(*form, Ok(&Reply::Done), out),
-            Self::Response { envelope, .. } => out.extend_from_slice(envelope),
-            Self::Callback(callback) => out.extend_from_slice(callback.envelope()),
-            Self::Control { .. } => {}
-        }
+#[derive(Debug, Serialize, Deserialize)]
+struct Kept {
+    message: Outgoing,
+    envelope: Envelope,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Envelope {
+    /// In the session's log. `start` counts from the start of the session.
+    Logged { start: u64, length: u32 },
+    /// One copy for all its receivers.
+    Shared(Box<Bytes>),
+}
+
+impl Kept {
+    fn bytes(&self) -> usize {
+        OVERHEAD_BYTES
+            + match &self.envelope {
+                Envelope::Logged { length, .. } => *length as usize,
+                Envelope::Shared(envelope) => envelope.len(),
+            }
     }
 
     fn answer_bytes(&self) -> usize {
-        if let Self::Callback(_) = self { 0 } else { self.bytes() }
-    }
-
-    fn bytes(&self) -> usize {
-        OVERHEAD_BYTES
-            + match self {
-                Self::Response { envelope, .. } => envelope.len(),
-                Self::Callback(callback) => callback.envelope().len(),
-                Self::Done { .. } | Self::Control { .. } => 0,
-            }
+        if self.message == Outgoing::Callback { 0 } else { self.bytes() }
     }
 }
 
@@ -75,7 +75,10 @@ pub(crate) struct Session {
     pub send_bytes: u64,
     /// The number of the last message that the federate has acknowledged. `outbox` holds those after it.
     pub acknowledged: u64,
-    outbox: VecDeque<Outgoing>,
+    outbox: VecDeque<Kept>,
+    /// The small envelopes of `outbox`, end to end, and how many bytes came before them.
+    log: BytesMut,
+    log_start: u64,
     pub outbox_bytes: usize,
     /// The part of those that answers the federate's own frames, which no flow control holds back.
     pub answer_bytes: usize,
@@ -92,6 +95,8 @@ impl Session {
             send_bytes: 0,
             acknowledged: 0,
             outbox: VecDeque::new(),
+            log: BytesMut::new(),
+            log_start: 0,
             outbox_bytes: 0,
             answer_bytes: 0,
         }
@@ -102,28 +107,52 @@ impl Session {
         self.acknowledged + self.outbox.len() as u64
     }
 
-    pub fn push(&mut self, message: Outgoing) {
-        self.outbox_bytes += message.bytes();
-        self.answer_bytes += message.answer_bytes();
-        self.outbox.push_back(message);
+    /// Keeps a message. `share` gives its envelope without a copy, and is asked only for a large one.
+    pub fn push(&mut self, message: Outgoing, envelope: &[u8], share: impl FnOnce() -> Bytes) {
+        let envelope = if envelope.len() <= LOGGED_BYTES_MAX {
+            let start = self.log_start + self.log.len() as u64;
+            self.log.extend_from_slice(envelope);
+            Envelope::Logged { start, length: envelope.len() as u32 }
+        } else {
+            Envelope::Shared(Box::new(share()))
+        };
+        let kept = Kept { message, envelope };
+        self.outbox_bytes += kept.bytes();
+        self.answer_bytes += kept.answer_bytes();
+        self.outbox.push_back(kept);
     }
 
     pub fn acknowledge(&mut self, number: u64) {
+        let mut logged = 0;
         while self.acknowledged < number
-            && let Some(message) = self.outbox.pop_front()
+            && let Some(kept) = self.outbox.pop_front()
         {
             self.acknowledged += 1;
-            self.outbox_bytes -= message.bytes();
-            self.answer_bytes -= message.answer_bytes();
+            self.outbox_bytes -= kept.bytes();
+            self.answer_bytes -= kept.answer_bytes();
+            if let Envelope::Logged { length, .. } = kept.envelope {
+                logged += length as usize;
+            }
         }
-        if self.outbox.is_empty() {
-            self.outbox.shrink_to(1024);
+        self.log.advance(logged);
+        self.log_start += logged as u64;
+        // The room that a burst took is given back.
+        if self.outbox.is_empty() && self.outbox.capacity() > IDLE_MESSAGES_MAX {
+            (self.outbox, self.log) = Default::default();
         }
     }
 
-    /// The kept messages after `number`, with their numbers.
-    pub fn after(&self, number: u64) -> impl Iterator<Item = (u64, &Outgoing)> {
+    /// The kept messages after `number`, with their numbers and envelopes.
+    pub fn after(&self, number: u64) -> impl Iterator<Item = (u64, Outgoing, &[u8])> {
         let number = number.clamp(self.acknowledged, self.latest());
-        (number + 1..).zip(self.outbox.range((number - self.acknowledged) as usize..))
+        (number + 1..).zip(self.outbox.range((number - self.acknowledged) as usize..)).map(|(number, kept)| {
+            let envelope = match &kept.envelope {
+                Envelope::Logged { start, length } => {
+                    &self.log[(start - self.log_start) as usize..][..*length as usize]
+                }
+                Envelope::Shared(envelope) => &envelope[..],
+            };
+            (number, kept.message, envelope)
+        })
     }
 }

@@ -229,18 +229,18 @@ pub(crate) fn write_frames(session: &Session, cursor: &mut Cursor, ending: Optio
         resumed.write(out, &[status::SUCCESS, last_received], |_| {});
     }
     cursor.sent = cursor.sent.max(session.acknowledged);
-    for (number, message) in session.after(cursor.sent) {
+    for (number, message, envelope) in session.after(cursor.sent) {
         if ending.is_none() && out.len() >= BATCH_BYTES {
             break;
         }
         cursor.sent = number;
-        let envelope = |out: &mut Vec<u8>| message.append_envelope(out);
+        let envelope = |out: &mut Vec<u8>| out.extend_from_slice(envelope);
         match message {
             Outgoing::Control { .. } if number <= cursor.stale => {}
-            Outgoing::Control { kind, word } => header(number, *kind).write(out, &[*word], |_| {}),
-            Outgoing::Callback(_) => header(number, kind::CALLBACK_REQUEST).write(out, &[], envelope),
-            Outgoing::Done { answers, .. } | Outgoing::Response { answers, .. } => {
-                header(number, kind::CALL_RESPONSE).write(out, &[*answers as u32], envelope);
+            Outgoing::Control { kind, word } => header(number, kind).write(out, &[word], |_| {}),
+            Outgoing::Callback => header(number, kind::CALLBACK_REQUEST).write(out, &[], envelope),
+            Outgoing::Response { answers } => {
+                header(number, kind::CALL_RESPONSE).write(out, &[answers as u32], envelope);
             }
         }
     }

@@ -207,23 +207,17 @@ pub(crate) fn write_frame(
     cursor.sent = cursor.sent.max(session.acknowledged);
     let first = cursor.sent + 1;
     out.reserve(session.outbox_bytes.min(BATCH_BYTES) + HEADER_BYTES);
-    let mut response = Vec::new();
-    for (number, message) in session.after(cursor.sent) {
+    for (number, message, envelope) in session.after(cursor.sent) {
         // An opening goes alone, so that the federate has it however soon a poor link breaks again.
         if ending.is_none() && (cursor.is_opening || out.len() >= BATCH_BYTES) {
             break;
         }
         cursor.sent = number;
-        let (kind, envelope) = match message {
-            Outgoing::Callback(callback) => (Message::Callback, callback.envelope()),
-            Outgoing::Done { answers, .. } | Outgoing::Response { answers, .. } => {
-                response.clear();
-                message.append_envelope(&mut response);
-                (Message::Response { answers: *answers }, &response[..])
-            }
-            Outgoing::Control { .. } => continue,
-        };
-        kind.write(envelope, out);
+        match message {
+            Outgoing::Callback => Message::Callback.write(envelope, out),
+            Outgoing::Response { answers } => Message::Response { answers }.write(envelope, out),
+            Outgoing::Control { .. } => {}
+        }
     }
     Header {
         opening: std::mem::take(&mut cursor.is_opening).then_some((grpc::VERSION, session.key)),

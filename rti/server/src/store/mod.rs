@@ -39,6 +39,9 @@ pub(crate) struct Store {
 impl Store {
     /// Takes the folder, and rebuilds the machine from it. It writes nothing until all of it has been read.
     pub fn open(folder: &Path, fsync: bool, limits: Limits) -> Result<(Self, Machine), Error> {
+        if folder.is_file() {
+            return Err(Error::refused(folder, "it is a file, and --data must name a folder"));
+        }
         fs::create_dir_all(folder).map_err(Error::file(folder))?;
         let lock = lock(folder)?;
         let (journal_number, mut machine) = match recover(folder, u64::MAX)? {
