@@ -282,3 +282,9 @@ fn the_benchmarks_of_models_run_and_count_their_round_trips() {
     assert!((2000..2200).contains(&trips("incremental")) && trips("calendar") > 400, "{ordering}");
     assert!(bench(&["parallel", "--count", "40", "--work", "0.1"])["per_second"].as_f64() > Some(0.0));
 }
+
+#[test]
+fn a_folder_stands_for_its_federation_file() {
+    let by_folder = Command::new(RTI).arg("run").arg(plant().parent().unwrap()).args(["--until", "50"]).output();
+    assert_eq!(succeeded(by_folder.unwrap()), run(&project_root(), &["--until", "50"]));
+}

@@ -7,6 +7,7 @@ use std::time::Duration;
 use tutti_proto::vocabulary::*;
 
 use crate::asynchronous::{AsyncConfirmed, AsyncPipelined};
+use crate::link::{Incoming, Waiting};
 use crate::services::{row_methods, views};
 use crate::{AsyncRtiAmbassador, Connector, FederateAmbassador, ImmediateDelivery};
 
@@ -57,8 +58,9 @@ impl RtiAmbassador {
     }
 
     /// Waits for the next callback. It gives none if `timeout` passes first.
+    #[inline]
     pub fn next_callback(&self, timeout: Option<Duration>) -> Result<Option<Callback>, Exception> {
-        finish(self.0.next_callback(timeout))
+        Incoming::decode(finish(self.0.session.connection.next_callback(Waiting::Blocking, timeout))?)
     }
 
     /// Waits up to `timeout` for one callback, and passes it to `federate`. It says whether more have come.

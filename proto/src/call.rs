@@ -48,6 +48,7 @@ macro_rules! define_calls {
             }
 
             /// Reads a call's envelope, and gives the number of its form too.
+            #[inline]
             pub fn decode(envelope: &Bytes, time_kind: TimeKind) -> Result<(u32, Self), Exception> {
                 let (number, body) = open_envelope(envelope)?;
                 // A function a form keeps the stack frame small.

@@ -41,6 +41,7 @@ macro_rules! define_callbacks {
 
             /// Reads a callback's envelope.
             #[doc(hidden)]
+            #[inline]
             pub fn decode(envelope: &Bytes, time_kind: TimeKind) -> Result<Self, Exception> {
                 let (number, body) = open_envelope(envelope)?;
                 let read: fn(&[u8], Context<'_>) -> Result<Self, Exception> = match number {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::handle::*;
-use crate::wire::{Context, Field, Value, Writer, fields, read_fields};
+use crate::wire::{Context, Field, Value, Writer, fields};
 use crate::{Bytes, Exception, write_fields};
 
 /// A set of attributes.
@@ -107,13 +107,6 @@ impl<H: PartialEq> Values<H> {
     }
 }
 
-impl<H: PartialEq> Extend<(H, Bytes)> for Values<H> {
-    #[inline]
-    fn extend<I: IntoIterator<Item = (H, Bytes)>>(&mut self, pairs: I) {
-        pairs.into_iter().for_each(|(handle, value)| self.push(handle, value));
-    }
-}
-
 impl<H> Deref for Values<H> {
     type Target = [(H, Bytes)];
 
@@ -149,39 +142,58 @@ impl<'a, H> IntoIterator for &'a Values<H> {
     }
 }
 
-impl<H: Field> Field for (H, Bytes) {
-    const PROTO: &'static str = "HandleValue";
+/// Every message has one of these, so they are read in place and not through the general list.
+macro_rules! value_maps {
+    ($($name:ident of $handle:ty),*) => {$(
+        impl Field for $name {
+            const PROTO: &'static str = stringify!($name);
 
-    fn absent() -> Self {
-        (H::absent(), Bytes::new())
-    }
+            #[inline]
+            fn absent() -> Self {
+                Self::default()
+            }
 
-    #[inline]
-    fn put(&self, number: u32, writer: &mut Writer<'_>) {
-        writer.message(number, |writer| write_fields!(writer; &self.0, &self.1));
-    }
+            #[inline]
+            fn put(&self, number: u32, writer: &mut Writer<'_>) {
+                writer.message(number, |writer| {
+                    for (handle, value) in self {
+                        writer.message(1, |writer| write_fields!(writer; handle, value));
+                    }
+                });
+            }
 
-    #[inline]
-    fn merge(&mut self, value: Value<'_>, context: &Context<'_>) -> Result<(), Exception> {
-        read_fields!(value.bytes()?, context; handle: H, bytes: Bytes);
-        *self = (handle, bytes);
-        Ok(())
-    }
+            #[inline]
+            fn merge(&mut self, value: Value<'_>, context: &Context<'_>) -> Result<(), Exception> {
+                for field in fields(value.bytes()?) {
+                    let (1, entry) = field? else { continue };
+                    context.count_entry()?;
+                    let (mut handle, mut value) = (<$handle>::default(), &[][..]);
+                    for field in fields(entry.bytes()?) {
+                        match field? {
+                            (1, given) => handle.merge(given, context)?,
+                            (2, given) => value = given.bytes()?,
+                            _ => {}
+                        }
+                    }
+                    self.push(handle, context.share(value));
+                }
+                Ok(())
+            }
+        }
+    )*};
 }
 
+value_maps!(AttributeHandleValueMap of AttributeHandle, ParameterHandleValueMap of ParameterHandle);
+
 /// Reads a message whose field 1 repeats.
-#[inline]
-pub(crate) fn read_list<T: Field, L>(list: Value<'_>, cx: &Context<'_>) -> Result<L, Exception>
-where
-    L: Default + Extend<T> + Deref<Target = [T]>,
-{
-    let mut entries = L::default();
+pub(crate) fn read_list<T: Field>(list: Value<'_>, cx: &Context<'_>) -> Result<Vec<T>, Exception> {
+    let mut entries = Vec::new();
     for field in fields(list.bytes()?) {
         if let (1, value) = field? {
             cx.count_entry()?;
             let mut entry = T::absent();
             entry.merge(value, cx)?;
-            entries.extend(Some(entry));
+            entries.push(entry);
         }
     }
     Ok(entries)
@@ -222,8 +234,6 @@ lists! {
     FederateHandleSet: "FederateHandleSet", set_of::<FederateHandle>;
     InteractionClassHandleSet: "InteractionClassHandleSet", set_of::<InteractionClassHandle>;
     RegionHandleSet: "RegionHandleSet", set_of::<RegionHandle>;
-    AttributeHandleValueMap: "AttributeHandleValueMap", std::convert::identity::<Self>;
-    ParameterHandleValueMap: "ParameterHandleValueMap", std::convert::identity::<Self>;
 }
 
 /// Names repeat in the call itself, with no message around them.

@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 use tutti_proto::wire::{Field, Writer};
-use tutti_proto::{Callback, Exception, ExceptionKind, FIRST_EXTENSION, Form, Pace, TimeKind, decode_response};
+use tutti_proto::{Exception, ExceptionKind, FIRST_EXTENSION, Form, Pace, TimeKind, decode_response};
 
+use super::alarm::Alarm;
 use super::line::Line;
-use super::{Broken, Ledger, standby};
+use super::{Broken, Incoming, Ledger, standby};
 use crate::address::{Address, Protocol};
 use crate::connect::Settings;
 
@@ -39,9 +40,10 @@ pub(super) struct State {
     pub is_watched: bool,
     /// When the oldest pipelined call that has not left was made.
     pub buffered_since: Option<Instant>,
-    /// The standby thread is looking every millisecond, and need not be woken.
-    pub is_standby_alert: bool,
-    pub writes: u64,
+    pub alarm: Alarm,
+    /// How long the socket was last waited for.
+    last_wait: Duration,
+    writes: u64,
     reads: u64,
     pub wakers: Vec<Waker>,
     pub wake_at: Option<Instant>,
@@ -54,8 +56,6 @@ pub(super) struct Shared {
     pub state: Mutex<State>,
     /// Tells waiting threads that the state has changed.
     pub changed: Condvar,
-    /// Tells the standby thread that there is work for it.
-    pub alarm: Condvar,
 }
 
 type Guard<'a> = MutexGuard<'a, State>;
@@ -69,7 +69,7 @@ impl Shared {
             None => {}
         }
         if state.line.as_ref().is_some_and(Line::is_backed_up) {
-            self.alert_standby(state);
+            state.alarm.ring_soon(Instant::now());
         }
     }
 
@@ -93,7 +93,7 @@ impl Shared {
 
     pub fn hang_up(&self, state: &mut State, cause: Broken) {
         (state.line, state.ledger.is_open, state.last_break) = (None, false, cause);
-        self.alarm.notify_one();
+        state.alarm.ring();
         self.announce(state);
     }
 
@@ -102,21 +102,19 @@ impl Shared {
         state.wakers.drain(..).for_each(Waker::wake);
     }
 
-    fn alert_standby(&self, state: &mut State) {
-        if !std::mem::replace(&mut state.is_standby_alert, true) {
-            self.alarm.notify_one();
-        }
-    }
-
     /// Sends what is ready, and blocks until something may have changed.
     pub fn turn(&self, state: &mut Guard<'_>, timeout: Option<Duration>) {
         self.write(state);
         match (&state.line, timeout) {
             (Some(line), _) if !state.is_watched => {
-                let watch = line.watch();
+                let (watch, began) = (line.watch(), Instant::now());
+                if !line.is_backed_up() {
+                    let likely_end = began + state.last_wait + state.last_wait / 4;
+                    state.alarm.hush_until(likely_end);
+                }
                 state.is_watched = true;
                 MutexGuard::unlocked(state, || watch.wait(timeout));
-                state.is_watched = false;
+                (state.is_watched, state.last_wait) = (false, began.elapsed());
                 if !self.read(state) {
                     self.changed.notify_all();
                 }
@@ -135,24 +133,26 @@ pub(crate) struct Connection {
 impl Connection {
     /// Starts dialling. A failure shows in the first call.
     pub fn open(address: Address, settings: Settings, waiting: Waiting) -> Result<Self, Exception> {
+        let no_thread = |error| {
+            ExceptionKind::ConnectionFailed.because(format!("could not start the connection's thread: {error}"))
+        };
         let state = Mutex::new(State {
             ledger: Ledger::new(address.protocol),
             line: None,
             last_break: Broken::new(),
             is_watched: false,
             buffered_since: None,
-            is_standby_alert: false,
+            alarm: Alarm::new().map_err(no_thread)?,
+            last_wait: Duration::ZERO,
             writes: 0,
             reads: 0,
             wakers: Vec::new(),
             wake_at: None,
             callbacks_enabled: true,
         });
-        let shared = Arc::new(Shared { address, settings, state, changed: Condvar::new(), alarm: Condvar::new() });
+        let shared = Arc::new(Shared { address, settings, state, changed: Condvar::new() });
         let connection = Self { shared };
-        standby::start(&connection.shared, waiting).map_err(|error| {
-            ExceptionKind::ConnectionFailed.because(format!("could not start the connection's thread: {error}"))
-        })?;
+        standby::start(&connection.shared, waiting).map_err(no_thread)?;
         Ok(connection)
     }
 
@@ -233,8 +233,7 @@ impl Connection {
                 self.shared.write(state);
                 self.shared.read(state);
             } else if quiet && state.buffered_since.is_none() {
-                state.buffered_since = Some(Instant::now());
-                self.shared.alert_standby(state);
+                state.alarm.ring_soon(*state.buffered_since.insert(Instant::now()));
             }
             Some(number)
         });
@@ -279,12 +278,12 @@ impl Connection {
         timed_out
     }
 
-    /// The next callback, or none at the time-out.
+    /// The next callback, or none at the time-out. It is large once decoded, so that is left until it has been handed up.
     pub async fn next_callback(
         &self,
         waiting: Waiting,
         timeout: Option<Duration>,
-    ) -> Result<Option<Callback>, Exception> {
+    ) -> Result<Option<Incoming>, Exception> {
         let next = self.wait(waiting, timeout, |state| {
             if let Some(failure) = state.ledger.take_failure() {
                 return Some(Err(failure));
@@ -295,7 +294,7 @@ impl Connection {
             if state.ledger.owes_acknowledgement() {
                 self.shared.write(state);
             }
-            Some(callback)
+            Some(Ok(callback))
         });
         next.await?.transpose()
     }

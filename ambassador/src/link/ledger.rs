@@ -39,10 +39,20 @@ pub(super) struct Outgoing {
     bytes: usize,
 }
 
-struct Incoming {
+pub(crate) struct Incoming {
     number: u64,
     envelope: Bytes,
     time_kind: TimeKind,
+}
+
+impl Incoming {
+    #[inline]
+    pub fn decode(incoming: Option<Self>) -> Result<Option<Callback>, Exception> {
+        match incoming {
+            Some(incoming) => Callback::decode(&incoming.envelope, incoming.time_kind).map(Some),
+            None => Ok(None),
+        }
+    }
 }
 
 /// The exceptions of pipelined calls that have not been returned yet.
@@ -288,14 +298,14 @@ impl Ledger {
         !self.inbox.is_empty()
     }
 
-    pub fn take_callback(&mut self) -> Option<Result<Callback, Exception>> {
-        let Incoming { number, envelope, time_kind } = self.inbox.pop_front()?;
-        self.inbox_bytes -= envelope.len();
-        self.unacknowledged_bytes += envelope.len();
+    pub fn take_callback(&mut self) -> Option<Incoming> {
+        let incoming = self.inbox.pop_front()?;
+        self.inbox_bytes -= incoming.envelope.len();
+        self.unacknowledged_bytes += incoming.envelope.len();
         if self.protocol == Protocol::Fedpro && self.ended.is_none() {
-            self.push(Kind::Receipt { callback: number }, 0);
+            self.push(Kind::Receipt { callback: incoming.number }, 0);
         }
-        Some(Callback::decode(&envelope, time_kind))
+        Some(incoming)
     }
 
     /// Has even a little be acknowledged by the next write, as the RTI's limits may be lower than ours.

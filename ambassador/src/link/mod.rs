@@ -4,6 +4,7 @@
 //! socket. None of those waits. `connection` does the waiting, on the caller's own thread, and `standby` looks after
 //! the session while the caller is away.
 
+mod alarm;
 mod asides;
 mod connection;
 mod fedpro;
@@ -17,6 +18,7 @@ mod tls;
 use bytes::BytesMut;
 
 pub(crate) use connection::{Connection, Waiting};
+pub(crate) use ledger::Incoming;
 use ledger::Ledger;
 pub(crate) use tls::{TlsClient, TlsFiles};
 

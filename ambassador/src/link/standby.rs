@@ -1,5 +1,5 @@
 //! The thread that looks after a session while its federate computes: it sends what was left in the buffer, keeps
-//! the session alive, and dials. It is woken at most once a millisecond, however many calls are made.
+//! the session alive, and dials. `alarm` sees that a federate's calls do not wake it.
 
 use std::io;
 use std::sync::Arc;
@@ -9,12 +9,11 @@ use std::time::{Duration, Instant};
 
 use parking_lot::MutexGuard;
 
+use super::alarm::LINGER;
 use super::connection::{Shared, State, Waiting};
 use super::line::{Line, dial};
 use crate::address::Protocol;
 
-/// The longest that a pipelined call stays in the buffer.
-const LINGER: Duration = Duration::from_millis(1);
 /// How often it looks for a cut link while the federate is away.
 const PATROL: Duration = Duration::from_millis(250);
 const HEARTBEAT: Duration = Duration::from_secs(30);
@@ -45,7 +44,7 @@ pub(super) fn wake_later(shared: &Shared, state: &mut State, waker: &Waker, dead
     }
     if deadline.is_some_and(|deadline| state.wake_at.is_none_or(|earliest| deadline < earliest)) {
         state.wake_at = deadline;
-        shared.alarm.notify_one();
+        state.alarm.ring();
     }
     shared.changed.notify_all();
 }
@@ -63,7 +62,7 @@ fn read_for_tasks(shared: &Shared) {
 
 fn stand_by(shared: &Shared) {
     let mut state = shared.state.lock();
-    let (mut writes_seen, mut patrolled, mut heartbeat) = (0, Instant::now(), Instant::now());
+    let (mut patrolled, mut heartbeat) = (Instant::now(), Instant::now());
     let mut patrol = PATROL;
     while state.ledger.ended.is_none() {
         if state.line.is_none() {
@@ -90,19 +89,20 @@ fn stand_by(shared: &Shared) {
                 shared.write(&mut state);
             }
         }
-        // Stay alert while the federate keeps sending, so that it need not wake this thread for each step.
-        let was_busy = std::mem::replace(&mut writes_seen, state.writes) != state.writes;
-        state.is_standby_alert = is_backed_up || state.buffered_since.is_some() || (state.is_standby_alert && was_busy);
-        let next = match state.is_standby_alert {
-            true => state.buffered_since.unwrap_or(now) + LINGER,
-            false => patrolled + patrol,
-        };
+        let waiting_since =
+            if state.line.as_ref().is_some_and(Line::is_backed_up) { Some(now) } else { state.buffered_since };
+        let next = [waiting_since.map(|since| since + LINGER), state.wake_at].into_iter().flatten();
         if state.line.is_some() {
-            let until = state.wake_at.map_or(next, |wake_at| wake_at.min(next));
-            shared.alarm.wait_until(&mut state, until);
+            sleep(&mut state, next.fold(patrolled + patrol, Instant::min).saturating_duration_since(now));
         }
     }
     shared.announce(&mut state);
+}
+
+fn sleep(state: &mut Guard<'_>, longest: Duration) {
+    let sleep = state.alarm.sleeper();
+    MutexGuard::unlocked(state, || sleep(longest));
+    state.alarm.woke();
 }
 
 fn wake_tasks_that_are_due(shared: &Shared, state: &mut State) {
@@ -147,7 +147,13 @@ fn connect(shared: &Shared, state: &mut Guard<'_>) {
             };
             return state.ledger.end(reason);
         }
-        shared.alarm.wait_for(state, pause);
+        // The alarm of the last break is no reason to dial sooner.
+        let resume_at = Instant::now() + pause;
+        while state.ledger.ended.is_none()
+            && let Some(left) = resume_at.checked_duration_since(Instant::now())
+        {
+            sleep(state, left);
+        }
         wake_tasks_that_are_due(shared, state);
         pause = (pause * 2).min(REDIAL_PAUSE_MAX);
     }

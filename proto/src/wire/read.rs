@@ -115,6 +115,10 @@ impl<'a> Iterator for Fields<'a> {
                 self.0 = rest;
                 Some(Ok((u32::from(key >> 3), Value::Delimited(content))))
             }
+            [key @ 8..0x80, number @ ..0x80, ref rest @ ..] if key & 7 == 0 => {
+                self.0 = rest;
+                Some(Ok((u32::from(key >> 3), Value::Varint(number.into()))))
+            }
             _ => Some(take_field(&mut self.0).ok_or_else(|| {
                 self.0 = &[];
                 malformed("a field is cut short or of no known kind")

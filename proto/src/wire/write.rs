@@ -66,7 +66,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes a message, even an empty one: C++ clients take a missing message for an error.
-    #[inline]
+    #[inline(always)]
     pub fn message(&mut self, number: u32, content: impl FnOnce(&mut Self)) {
         self.varint(u64::from(number) << 3 | 2);
         // Most messages are under 128 bytes, so guess one byte for the length and make room if that was wrong.

@@ -14,6 +14,7 @@ use crate::support::{found, order_name, order_named};
 use crate::time::Ask;
 
 impl Federation {
+    #[inline]
     pub fn handle_call(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
         let federate = &mut self.members[slot];
         let last_call = std::mem::replace(&mut federate.link.last_call, self.now);

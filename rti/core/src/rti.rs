@@ -88,6 +88,7 @@ impl Rti {
     }
 
     /// Serves a call. A refusal changes nothing, though the MOM may report it.
+    #[inline]
     pub fn handle_call(&mut self, now: WallTime, session: SessionId, call: Call) -> Result<Reply, Exception> {
         let parsed = Parsed::of(&call, &self.limits);
         self.handle_parsed_call(now, session, call, parsed)

@@ -9,8 +9,9 @@ mod venue;
 mod watch;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use tutti_csp::{Conductor, Error, Outcome, Plan, Scenario, Summary, run_sequential};
 use tutti_server::Server;
 
@@ -24,14 +25,15 @@ use crate::Failure;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The federation file
-    file: std::path::PathBuf,
+    /// The federation file, or a folder that holds a federation.toml
+    #[arg(value_parser = PathBufValueParser::new().map(federation_file))]
+    file: PathBuf,
     /// Check the files, say which reference models they need and what couples them closely, and run nothing
     #[arg(long, conflicts_with_all = ["trace", "csv", "report"])]
     check: bool,
     /// Write the federation's FOM module to this file, for a federate in another language
     #[arg(long, value_name = "XML")]
-    fom_module: Option<std::path::PathBuf>,
+    fom_module: Option<PathBuf>,
     /// Run all the models in this process, as one, with no RTI
     #[arg(long, conflicts_with = "rti")]
     sequential: bool,
@@ -50,6 +52,10 @@ pub(crate) struct Options {
     outputs: Outputs,
     #[command(flatten)]
     observer: observer::Options,
+}
+
+fn federation_file(path: PathBuf) -> PathBuf {
+    if path.is_dir() { path.join("federation.toml") } else { path }
 }
 
 pub(crate) fn run(options: Options) -> Result<(), Failure> {

@@ -128,6 +128,7 @@ impl Federation {
     }
 
     /// All these receivers share one callback, which is encoded once.
+    #[inline(always)]
     fn post_alike(
         &mut self,
         sending: &mut Sending,

@@ -219,10 +219,10 @@ impl Hub {
         {
             input.supplement = Some(Box::new(Supplement::Refusal(refusal)));
         }
-        match (decoded, need) {
-            (Ok(decoded), Some(need)) => return Some(Box::new(Slow { input, decoded, need })),
-            (decoded, _) => self.apply_call(input, decoded),
+        if let Some(need) = need {
+            return decoded.ok().map(|decoded| Box::new(Slow { input, decoded, need }));
         }
+        self.apply_call(input, &mut decoded);
         if is_send {
             self.note_congestion(session);
         } else if is_connect {
@@ -245,11 +245,11 @@ impl Hub {
     pub fn finish_slow(&mut self, attachment: Attachment, slow: Slow) {
         if self.link(attachment).is_some() {
             self.tick();
-            self.apply_call(slow.input, Ok(slow.decoded));
+            self.apply_call(slow.input, &mut Ok(slow.decoded));
         }
     }
 
-    fn apply_call(&mut self, input: CallInput, decoded: Result<Decoded, Exception>) {
+    fn apply_call(&mut self, input: CallInput, decoded: &mut Result<Decoded, Exception>) {
         if let Some(store) = &mut self.store {
             store.record_call(self.now, &input);
         }

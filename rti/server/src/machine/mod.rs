@@ -87,8 +87,8 @@ impl Machine {
                 }
             }
             Input::Call(input) => {
-                let decoded = self.decode(&input);
-                self.apply_call(now, input, decoded);
+                let mut decoded = self.decode(&input);
+                self.apply_call(now, input, &mut decoded);
             }
             Input::Progress { session, received, acknowledged } => {
                 if let Some(state) = self.session_mut(session) {
@@ -120,13 +120,14 @@ impl Machine {
         self.collect_callbacks();
     }
 
+    #[inline]
     pub fn decode(&self, input: &CallInput) -> Result<Decoded, Exception> {
         let (form, call) = Call::decode(&input.envelope, self.rti.time_kind(input.session))?;
         Ok(Decoded { form, call, parsed: None })
     }
 
     /// Applies [`Input::Call`], given what [`Self::decode`] made of it.
-    pub fn apply_call(&mut self, now: WallTime, input: CallInput, decoded: Result<Decoded, Exception>) {
+    pub fn apply_call(&mut self, now: WallTime, input: CallInput, decoded: &mut Result<Decoded, Exception>) {
         let CallInput { session, number: answers, quiet, envelope, supplement } = input;
         self.now = now;
         let (form, pace) = decoded.as_ref().map_or((0, Pace::Wait), |it| (it.form, it.call.service().pace));
@@ -136,7 +137,11 @@ impl Machine {
             state.send_bytes += envelope.len() as u64;
         }
         let is_urgent = pace == Pace::Wait || !state.defers_responses;
-        match decoded.and_then(|decoded| self.carry_out(session, decoded, supplement)) {
+        match decoded
+            .as_mut()
+            .map_err(|malformed| malformed.clone())
+            .and_then(|decoded| self.carry_out(session, decoded, supplement))
+        {
             Ok(_) if quiet => {}
             Ok(reply) => self.respond(session, (answers, form), Ok(&reply), is_urgent),
             Err(Exception { kind, details, .. }) => {
@@ -153,14 +158,14 @@ impl Machine {
     fn carry_out(
         &mut self,
         session: SessionId,
-        Decoded { mut call, parsed, .. }: Decoded,
+        Decoded { call, parsed, .. }: &mut Decoded,
         supplement: Option<Box<Supplement>>,
     ) -> Result<Reply, Exception> {
         let mut rights = None;
-        match (supplement.map(|supplement| *supplement), &call) {
+        match (supplement.map(|supplement| *supplement), &*call) {
             (Some(Supplement::Rights(granted)), _) => rights = Some(granted),
             (Some(Supplement::Refusal(refusal)), _) => return Err(refusal),
-            (Some(Supplement::Modules(files)), _) => put_in_files(&mut call, files),
+            (Some(Supplement::Modules(files)), _) => put_in_files(call, files),
             (Some(Supplement::Save(bytes)), Call::RequestFederationRestore { label }) => {
                 if let Some(federation) = self.rti.names(session).map(|(federation, _)| federation.to_owned()) {
                     self.rti.offer_save(&federation, label, bytes);
@@ -168,12 +173,16 @@ impl Machine {
             }
             _ => {}
         }
-        let asks_to_defer = matches!(&call, Call::Connect { rti_configuration: Some(configuration), .. }
+        let asks_to_defer = matches!(&*call, Call::Connect { rti_configuration: Some(configuration), .. }
             if configuration.additional_settings.lines().any(|line| line == DEFER_RESPONSES));
         let now = self.now;
-        let mut reply = self.isolated(Some(session), |rti| match parsed {
-            Some(parsed) => rti.handle_parsed_call(now, session, call, parsed),
-            None => rti.handle_call(now, session, call),
+        let mut reply = self.isolated(Some(session), |rti| {
+            // A call is large, so it is borrowed all the way here and moved once.
+            let call = std::mem::replace(call, Call::Disconnect {});
+            match parsed.take() {
+                Some(parsed) => rti.handle_parsed_call(now, session, call, parsed),
+                None => rti.handle_call(now, session, call),
+            }
         })??;
         if rights.is_some()
             && let Some(state) = self.session_mut(session)
