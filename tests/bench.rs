@@ -18,11 +18,11 @@ fn a_step_is_one_frame_each_way_on_both_framings() {
     for transport in ["grpc", "fedpro"] {
         for workload in ["lockstep --federates 4", "token --federates 3", "pingpong"] {
             let result = bench(&format!("{workload} --count 200 --transport {transport}"));
-            // A process that is descheduled between its send and its request has the send leave without it. So a busy
-            // machine can make any step two frames, and only a fault makes every step so.
+            // A process that is descheduled between its send and its request has the send leave without it, so a busy
+            // machine makes some steps two frames. The median step is one.
             let (sent, received) =
                 (result["frames_sent_by_first"].as_u64(), result["frames_received_by_first"].as_u64());
-            assert!(sent.unwrap() < 400 && received.unwrap() < 220, "{result}");
+            assert!(sent.unwrap() < 300 && received.unwrap() < 220, "{result}");
         }
     }
 }

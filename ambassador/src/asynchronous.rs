@@ -6,7 +6,7 @@ use std::time::Duration;
 use tutti_proto::vocabulary::*;
 use tutti_proto::{Pace, write_fields};
 
-use crate::link::{Connection, Incoming, Waiting};
+use crate::link::{Connection, Waiting};
 use crate::services::{row_methods, views};
 use crate::{Connector, FederateAmbassador};
 
@@ -53,7 +53,11 @@ impl AsyncRtiAmbassador {
 
     /// Waits for the next callback. It gives none if `timeout` passes first.
     pub async fn next_callback(&self, timeout: Option<Duration>) -> Result<Option<Callback>, Exception> {
-        Incoming::decode(self.session.connection.next_callback(self.waiting, timeout).await?)
+        let connection = &self.session.connection;
+        match connection.ready_callback() {
+            Some(incoming) => incoming.decode(),
+            None => connection.next_callback(self.waiting, timeout).await?.map_or(Ok(None), |it| it.decode()),
+        }
     }
 
     /// Waits up to `timeout` for one callback, and passes it to `federate`. It says whether more have come.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use tutti_proto::vocabulary::*;
 
 use crate::asynchronous::{AsyncConfirmed, AsyncPipelined};
-use crate::link::{Incoming, Waiting};
+use crate::link::Waiting;
 use crate::services::{row_methods, views};
 use crate::{AsyncRtiAmbassador, Connector, FederateAmbassador, ImmediateDelivery};
 
@@ -58,9 +58,12 @@ impl RtiAmbassador {
     }
 
     /// Waits for the next callback. It gives none if `timeout` passes first.
-    #[inline]
     pub fn next_callback(&self, timeout: Option<Duration>) -> Result<Option<Callback>, Exception> {
-        Incoming::decode(finish(self.0.session.connection.next_callback(Waiting::Blocking, timeout))?)
+        let connection = &self.0.session.connection;
+        match connection.ready_callback() {
+            Some(incoming) => incoming.decode(),
+            None => finish(connection.next_callback(Waiting::Blocking, timeout))?.map_or(Ok(None), |it| it.decode()),
+        }
     }
 
     /// Waits up to `timeout` for one callback, and passes it to `federate`. It says whether more have come.
@@ -126,7 +129,7 @@ impl RtiAmbassador {
     /// Internal to Tutti: how the `rti` commands ask the RTI.
     #[doc(hidden)]
     pub fn inquire(&self, question: Vec<u8>) -> Result<Vec<u8>, Exception> {
-        finish(self.0.session.connection.inquire(crate::link::Waiting::Blocking, question, None))
+        finish(self.0.session.connection.inquire(Waiting::Blocking, question, None))
     }
 
     /// How often it has written to the RTI. A federate that pipelines well writes once a step.

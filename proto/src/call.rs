@@ -47,16 +47,16 @@ macro_rules! define_calls {
                 Some(&SERVICES[match number { $($($number => Row::$name,)*)* _ => return None } as usize])
             }
 
-            /// Reads a call's envelope, and gives the number of its form too.
+            /// Reads a call's envelope.
             #[inline]
-            pub fn decode(envelope: &Bytes, time_kind: TimeKind) -> Result<(u32, Self), Exception> {
+            pub fn decode(envelope: &Bytes, time_kind: TimeKind) -> Result<Self, Exception> {
                 let (number, body) = open_envelope(envelope)?;
                 // A function a form keeps the stack frame small.
-                let read: fn(&[u8], Context<'_>) -> Result<Self, Exception> = match number {
+                let read: fn(&[u8], &Context<'_>) -> Result<Self, Exception> = match number {
                     $($($number => |body, _context| read_form!(body, _context, Call::$name $fields, $args $sets),)*)*
                     _ => return Err(ExceptionKind::RTIinternalError.because(format!("no call has the number {number}"))),
                 };
-                Ok((number, read(body, Context::new(envelope, time_kind))?))
+                read(body, &Context::new(envelope, time_kind))
             }
         }
     };

@@ -35,20 +35,21 @@ macro_rules! define_callbacks {
         impl Callback {
             /// Its row in the table.
             #[doc(hidden)]
+            #[inline]
             pub fn service(&self) -> &'static Service {
                 &CALLBACKS[match self { $(Self::$name { .. } => Row::$name,)* } as usize]
             }
 
-            /// Reads a callback's envelope.
+            /// Reads a callback's envelope. A callback is large, so it is made in the wrapper `T` and not moved there.
             #[doc(hidden)]
             #[inline]
-            pub fn decode(envelope: &Bytes, time_kind: TimeKind) -> Result<Self, Exception> {
+            pub fn decode<T: From<Self>>(envelope: &Bytes, time_kind: TimeKind) -> Result<T, Exception> {
                 let (number, body) = open_envelope(envelope)?;
-                let read: fn(&[u8], Context<'_>) -> Result<Self, Exception> = match number {
+                let read: fn(&[u8], &Context<'_>) -> Result<T, Exception> = match number {
                     $($($number => |body, _context| read_form!(body, _context, Callback::$name $fields, $args $sets),)*)*
                     _ => return Err(ExceptionKind::RTIinternalError.because(format!("no callback has the number {number}"))),
                 };
-                read(body, Context::new(envelope, time_kind))
+                read(body, &Context::new(envelope, time_kind))
             }
         }
     };
@@ -91,7 +92,7 @@ const SMALL_BYTES: usize = 512;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SharedCallback(Arc<Shared>);
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(transparent)]
 struct Shared {
     callback: Callback,
@@ -100,6 +101,14 @@ struct Shared {
 }
 
 impl SharedCallback {
+    /// The callback, to change. It is copied first if it has been shared.
+    #[inline]
+    pub fn make_mut(&mut self) -> &mut Callback {
+        let shared = Arc::make_mut(&mut self.0);
+        shared.envelope.take();
+        &mut shared.callback
+    }
+
     /// Its envelope. That of a small callback with one receiver is made in `scratch`, and not kept.
     #[inline]
     pub fn envelope<'a>(&'a self, scratch: &'a mut Vec<u8>) -> &'a [u8] {

@@ -5,6 +5,11 @@ use serde::{Deserialize, Serialize};
 use crate::wire::{Context, Field, Value, Writer};
 use crate::{Exception, ExceptionKind};
 
+#[cold]
+fn unknown(refusal: ExceptionKind, number: u64, enumeration: &str) -> Exception {
+    refusal.because(format!("{number} is no {enumeration}"))
+}
+
 /// The values are numbered from 0 in the order written. Any other number earns the exception after `or`.
 macro_rules! enums {
     ($($(#[$doc:meta])* $name:ident, or $refusal:ident { $first:ident, $($value:ident,)* })*) => {$(
@@ -25,18 +30,21 @@ macro_rules! enums {
         impl Field for $name {
             const PROTO: &'static str = stringify!($name);
 
+            #[inline]
             fn absent() -> Self {
                 Self::$first
             }
 
+            #[inline]
             fn put(&self, number: u32, writer: &mut Writer<'_>) {
                 writer.number(number, *self as u64);
             }
 
+            #[inline]
             fn merge(&mut self, value: Value<'_>, _: &Context<'_>) -> Result<(), Exception> {
                 let number = value.number()?;
                 let known = usize::try_from(number).ok().and_then(|index| Self::ALL.get(index));
-                *self = *known.ok_or_else(|| ExceptionKind::$refusal.because(format!("{number} is no {}", Self::PROTO)))?;
+                *self = *known.ok_or_else(|| unknown(ExceptionKind::$refusal, number, Self::PROTO))?;
                 Ok(())
             }
         }

@@ -23,8 +23,17 @@ impl Raw {
     fn from_bytes(bytes: &[u8]) -> Self {
         match *bytes {
             [a, b, c, d] => Self::of(4, u32::from_be_bytes([a, b, c, d]).into()),
-            _ if bytes.len() > BYTES_MAX => Self::default(),
-            _ => Self::of(bytes.len(), bytes.iter().fold(0, |number, byte| number << 8 | u128::from(*byte))),
+            [a, b, c, d, e, f, g, h] => Self::of(8, u64::from_be_bytes([a, b, c, d, e, f, g, h]).into()),
+            _ => Self::from_any_bytes(bytes),
+        }
+    }
+
+    /// Tutti's own handles have four bytes or eight.
+    #[cold]
+    fn from_any_bytes(bytes: &[u8]) -> Self {
+        match bytes.len() {
+            length @ ..=BYTES_MAX => Self::of(length, bytes.iter().fold(0, |all, byte| all << 8 | u128::from(*byte))),
+            _ => Self::default(),
         }
     }
 
@@ -41,12 +50,14 @@ impl Raw {
 
     #[inline]
     fn put(self, number: u32, writer: &mut Writer<'_>) {
-        match self.number() {
-            Some(value) => writer.wrapped(number, value.to_be_bytes()),
-            None => self.put_any(number, writer),
+        match self.0 {
+            [head, value] if head == 4 << 56 => writer.wrapped(number, (value as u32).to_be_bytes()),
+            [head, value] if head == 8 << 56 => writer.wrapped(number, value.to_be_bytes()),
+            _ => self.put_any(number, writer),
         }
     }
 
+    #[cold]
     fn put_any(self, number: u32, writer: &mut Writer<'_>) {
         self.with_bytes(|bytes| writer.message(number, |writer| writer.bytes(1, bytes)));
     }
@@ -87,6 +98,7 @@ macro_rules! handles {
 
         impl $name {
             /// The handle with this encoding. None, or more than 15 bytes, give the invalid handle.
+            #[inline]
             pub fn from_bytes(bytes: &[u8]) -> Self {
                 Self(Raw::from_bytes(bytes))
             }
@@ -126,6 +138,7 @@ macro_rules! handles {
         impl Field for $name {
             const PROTO: &'static str = stringify!($name);
 
+            #[inline]
             fn absent() -> Self {
                 Self::default()
             }

@@ -236,6 +236,7 @@ macro_rules! omissible {
         impl Field for Option<$type> {
             const PROTO: &'static str = <$type>::PROTO;
 
+            #[inline]
             fn absent() -> Self {
                 None
             }
@@ -259,6 +260,7 @@ macro_rules! flagged {
         impl Field for Option<$type> {
             const PROTO: &'static str = $proto;
 
+            #[inline]
             fn absent() -> Self {
                 None
             }

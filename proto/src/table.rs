@@ -133,9 +133,9 @@ macro_rules! read_form {
      ($($arg:ident: $type:ty),*) { $($set:ident = $value:expr),* }) => {{
         // The arguments and settings hide the stand-ins of the same name.
         $(#[allow(unused)] let $field = $crate::table::NotGiven;)*
-        $crate::wire::read_fields!($body, &$context; $($arg: $type),*);
+        $crate::wire::read_fields!($body, $context; $($arg: $type),*);
         $(let $set = $value;)*
-        Ok($enum::$name { $($field: $crate::table::Fill::<$field_type>::fill($field)),* })
+        Ok($enum::$name { $($field: $crate::table::Fill::<$field_type>::fill($field)),* }.into())
     }};
 }
 pub(crate) use read_form;

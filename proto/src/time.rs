@@ -73,6 +73,7 @@ macro_rules! quantity {
             }
 
             /// Its standard encoding.
+            #[inline]
             pub fn to_bytes(self) -> [u8; 8] {
                 match self {
                     Self::Float(float) => float.to_be_bytes(),
@@ -81,6 +82,7 @@ macro_rules! quantity {
             }
 
             /// Reads the standard encoding. Anything but eight bytes gives NaN, which every service refuses.
+            #[inline]
             pub fn from_bytes(bytes: &[u8], kind: TimeKind) -> Self {
                 match (bytes.try_into(), kind) {
                     (Ok(bytes), TimeKind::Float) => Self::Float(f64::from_be_bytes(bytes)),
@@ -143,16 +145,19 @@ macro_rules! quantity {
         impl Field for $name {
             const PROTO: &'static str = stringify!($name);
 
+            #[inline]
             fn absent() -> Self {
                 Self::Float(f64::NAN)
             }
 
+            #[inline]
             fn put(&self, number: u32, writer: &mut Writer<'_>) {
                 let exact = writer.time_kind.map_or(Some(*self), |kind| self.to_kind(kind));
                 writer.inexact_time |= exact.is_none();
                 writer.wrapped(number, exact.unwrap_or(*self).to_bytes());
             }
 
+            #[inline]
             fn merge(&mut self, value: Value<'_>, context: &Context<'_>) -> Result<(), Exception> {
                 *self = Self::from_bytes(value.wrapped()?, context.time_kind);
                 Ok(())
@@ -215,6 +220,7 @@ impl Field for Tag {
 
 /// What comes with a message that was sent with a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Timestamp {
     /// The time that the sender gave.
     pub time: LogicalTime,
@@ -228,13 +234,21 @@ pub struct Timestamp {
     pub retraction: Option<MessageRetractionHandle>,
 }
 
+impl Timestamp {
+    /// One with no microstep and no retraction handle.
+    #[inline]
+    pub fn new(time: impl Into<LogicalTime>, sent_order: OrderType, received_order: OrderType) -> Self {
+        Self { time: time.into(), microstep: None, sent_order, received_order, retraction: None }
+    }
+}
+
 /// On the wire its members are the last fields of the callback itself.
 impl Field for Timestamp {
     const PROTO: &'static str = "Timestamp";
 
+    #[inline]
     fn absent() -> Self {
-        let order = OrderType::Receive;
-        Self { time: Field::absent(), microstep: None, sent_order: order, received_order: order, retraction: None }
+        Self::new(LogicalTime::absent(), OrderType::Receive, OrderType::Receive)
     }
 
     fn put(&self, number: u32, writer: &mut Writer<'_>) {
@@ -249,10 +263,12 @@ impl Field for Timestamp {
         }
     }
 
+    #[inline]
     fn merge(&mut self, value: Value<'_>, context: &Context<'_>) -> Result<(), Exception> {
         self.time.merge(value, context)
     }
 
+    #[inline]
     fn merge_further(&mut self, own: u32, number: u32, value: Value<'_>, cx: &Context<'_>) -> Result<(), Exception> {
         match number - own {
             1 => self.sent_order.merge(value, cx),

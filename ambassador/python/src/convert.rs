@@ -136,6 +136,15 @@ enums! {
     ServiceGroup SynchronizationPointFailureReason
 }
 
+/// An instance of the class with this name, given these fields by keyword.
+macro_rules! record {
+    ($py:ident, $name:ident, $record:ident, $($field:ident)*) => {{
+        let fields = PyDict::new($py);
+        $(fields.set_item(stringify!($field), $record.$field.to_python($py)?)?;)*
+        class!($py, "vocabulary", $name).call((), Some(&fields))
+    }};
+}
+
 /// Each is a named tuple with the same fields, and any tuple will do as an argument.
 macro_rules! records {
     ($($name:ident { $($field:ident)* })*) => {$(
@@ -146,11 +155,7 @@ macro_rules! records {
                 let mut fields = tuple.ok_or_else(|| mistyped::<Self>(object))?.iter();
                 Ok(Self { $($field: Convert::from_python(&fields.next().expect("they were counted"))?),* })
             };
-            |record, py| {
-                let fields = PyDict::new(py);
-                $(fields.set_item(stringify!($field), record.$field.to_python(py)?)?;)*
-                class!(py, "vocabulary", $name).call((), Some(&fields))
-            }
+            |record, py| record!(py, $name, record, $($field)*)
         );
     )*};
 }
@@ -168,8 +173,20 @@ records! {
     RangeBounds { lower upper }
     RtiConfiguration { configuration_name rti_address additional_settings }
     Tag { time microstep }
-    Timestamp { time microstep sent_order received_order retraction }
 }
+
+convert!(for Timestamp, "Timestamp";
+    |object| {
+        let field = |name| object.getattr(name).map_err(|_| mistyped::<Self>(object));
+        let (sent, received) = (field("sent_order")?, field("received_order")?);
+        let time = LogicalTime::from_python(&field("time")?)?;
+        let mut timestamp = Self::new(time, Convert::from_python(&sent)?, Convert::from_python(&received)?);
+        timestamp.microstep = Convert::from_python(&field("microstep")?)?;
+        timestamp.retraction = Convert::from_python(&field("retraction")?)?;
+        Ok(timestamp)
+    };
+    |timestamp, py| record!(py, Timestamp, timestamp, time microstep sent_order received_order retraction)
+);
 
 convert!(for FomModule, "FomModule";
     |object| match object.is_instance(class!(object.py(), "vocabulary", FomModule))? {

@@ -166,7 +166,8 @@ class Tag(NamedTuple):
     microstep: int
 
 
-class Timestamp(NamedTuple):
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Timestamp:
     """What comes with a message that was sent with a time."""
 
     time: float

@@ -38,11 +38,9 @@ pub(super) struct State {
     pub last_break: Broken,
     /// Some thread waits on the socket, so no other may read it.
     pub is_watched: bool,
-    /// When the oldest pipelined call that has not left was made.
-    pub buffered_since: Option<Instant>,
+    /// Some pipelined call has not left, and the alarm is set for it.
+    pub is_buffering: bool,
     pub alarm: Alarm,
-    /// How long the socket was last waited for.
-    last_wait: Duration,
     writes: u64,
     reads: u64,
     pub wakers: Vec<Waker>,
@@ -62,33 +60,45 @@ type Guard<'a> = MutexGuard<'a, State>;
 
 impl Shared {
     pub fn write(&self, state: &mut State) {
-        state.buffered_since = None;
+        state.is_buffering = false;
         match state.line.as_mut().map(|line| line.write(&mut state.ledger)) {
             Some(Ok(wrote)) => state.writes += u64::from(wrote),
             Some(Err(cause)) => self.hang_up(state, cause),
             None => {}
         }
         if state.line.as_ref().is_some_and(Line::is_backed_up) {
-            state.alarm.ring_soon(Instant::now());
+            state.alarm.ring_soon();
         }
     }
 
     /// Reads once unless another thread is about to, and says whether anything came.
     pub fn read(&self, state: &mut State) -> bool {
         let Some(line) = state.line.as_mut().filter(|_| !state.is_watched) else { return false };
-        let came = line.read(&mut state.ledger).unwrap_or_else(|cause| {
+        let outcome = line.read(&mut state.ledger);
+        self.follow_read(state, outcome)
+    }
+
+    fn follow_read(&self, state: &mut State, outcome: Result<bool, Broken>) -> bool {
+        let came = outcome.unwrap_or_else(|cause| {
             self.hang_up(state, cause);
             false
         });
         state.reads += u64::from(came);
+        if !state.ledger.asides.notices.is_empty() {
+            self.pass_on_notices(state);
+        }
+        self.announce(state);
+        came
+    }
+
+    #[cold]
+    fn pass_on_notices(&self, state: &mut State) {
         for notice in state.ledger.asides.notices.drain(..) {
             match &self.settings.on_notice {
                 Some(take) => take(&notice),
                 None => _ = writeln!(std::io::stderr(), "warning: {notice}"),
             }
         }
-        self.announce(state);
-        came
     }
 
     pub fn hang_up(&self, state: &mut State, cause: Broken) {
@@ -99,29 +109,31 @@ impl Shared {
 
     pub fn announce(&self, state: &mut State) {
         self.changed.notify_all();
-        state.wakers.drain(..).for_each(Waker::wake);
+        while let Some(waker) = state.wakers.pop() {
+            waker.wake();
+        }
     }
 
     /// Sends what is ready, and blocks until something may have changed.
     pub fn turn(&self, state: &mut Guard<'_>, timeout: Option<Duration>) {
         self.write(state);
-        match (&state.line, timeout) {
-            (Some(line), _) if !state.is_watched => {
-                let (watch, began) = (line.watch(), Instant::now());
-                if !line.is_backed_up() {
-                    let likely_end = began + state.last_wait + state.last_wait / 4;
-                    state.alarm.hush_until(likely_end);
-                }
-                state.is_watched = true;
-                MutexGuard::unlocked(state, || watch.wait(timeout));
-                (state.is_watched, state.last_wait) = (false, began.elapsed());
-                if !self.read(state) {
-                    self.changed.notify_all();
-                }
-            }
-            (_, Some(timeout)) => drop(self.changed.wait_for(state, timeout)),
-            (_, None) => self.changed.wait(state),
+        let State { line, is_watched, alarm, .. } = &mut **state;
+        let Some(line) = line.as_mut().filter(|_| !*is_watched) else {
+            return match timeout {
+                Some(timeout) => drop(self.changed.wait_for(state, timeout)),
+                None => self.changed.wait(state),
+            };
+        };
+        if !line.is_backed_up() {
+            alarm.hush();
         }
+        let mut watch = line.watch();
+        *is_watched = true;
+        MutexGuard::unlocked(state, || watch.wait(timeout));
+        let state = &mut **state;
+        state.is_watched = false;
+        let outcome = state.line.as_mut().map_or(Ok(false), |line| line.read_watched(watch, &mut state.ledger));
+        self.follow_read(state, outcome);
     }
 }
 
@@ -141,9 +153,8 @@ impl Connection {
             line: None,
             last_break: Broken::new(),
             is_watched: false,
-            buffered_since: None,
+            is_buffering: false,
             alarm: Alarm::new().map_err(no_thread)?,
-            last_wait: Duration::ZERO,
             writes: 0,
             reads: 0,
             wakers: Vec::new(),
@@ -232,8 +243,8 @@ impl Connection {
             if state.ledger.is_batch_full() {
                 self.shared.write(state);
                 self.shared.read(state);
-            } else if quiet && state.buffered_since.is_none() {
-                state.alarm.ring_soon(*state.buffered_since.insert(Instant::now()));
+            } else if quiet && !std::mem::replace(&mut state.is_buffering, true) {
+                state.alarm.ring_soon();
             }
             Some(number)
         });
@@ -284,19 +295,27 @@ impl Connection {
         waiting: Waiting,
         timeout: Option<Duration>,
     ) -> Result<Option<Incoming>, Exception> {
-        let next = self.wait(waiting, timeout, |state| {
-            if let Some(failure) = state.ledger.take_failure() {
-                return Some(Err(failure));
-            } else if !state.callbacks_enabled {
-                return None;
-            }
-            let callback = state.ledger.take_callback()?;
-            if state.ledger.owes_acknowledgement() {
-                self.shared.write(state);
-            }
-            Some(Ok(callback))
+        let next = self.wait(waiting, timeout, |state| match state.ledger.take_failure() {
+            Some(failure) => Some(Err(failure)),
+            None => self.take_callback(state).map(Ok),
         });
         next.await?.transpose()
+    }
+
+    /// The next callback if it is here already, as most are. This spares them the machinery of a wait.
+    #[inline]
+    pub fn ready_callback(&self) -> Option<Incoming> {
+        let mut state = self.shared.state.lock();
+        if state.ledger.has_failure() { None } else { self.take_callback(&mut state) }
+    }
+
+    #[inline]
+    fn take_callback(&self, state: &mut State) -> Option<Incoming> {
+        let callback = state.callbacks_enabled.then(|| state.ledger.take_callback())??;
+        if state.ledger.owes_acknowledgement() {
+            self.shared.write(state);
+        }
+        Some(callback)
     }
 
     fn timed_out(&self, what: &str, form: u32) -> Exception {
@@ -323,7 +342,7 @@ impl Connection {
                     return Poll::Ready(Err(ended.clone()));
                 }
                 let is_first_turn = deadline.is_none();
-                let deadline = *deadline.get_or_insert_with(|| Instant::now().checked_add(timeout?));
+                let deadline = *deadline.get_or_insert_with(|| timeout.and_then(|it| Instant::now().checked_add(it)));
                 let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
                 if left == Some(Duration::ZERO) {
                     if !is_first_turn {
@@ -373,7 +392,9 @@ impl Drop for Connection {
         {
             self.shared.turn(&mut state, Some(left));
         }
-        if let Some(failure) = state.ledger.take_failure() {
+        if state.ledger.has_surprising_failure()
+            && let Some(failure) = state.ledger.take_failure()
+        {
             // There is no later call to return it from, and it must not go unseen.
             eprintln!("warning: a federate closed its connection before it learnt of {failure}");
         }

@@ -46,12 +46,10 @@ pub(crate) struct Incoming {
 }
 
 impl Incoming {
+    /// It is never none, but has the shape in which callers hand it on.
     #[inline]
-    pub fn decode(incoming: Option<Self>) -> Result<Option<Callback>, Exception> {
-        match incoming {
-            Some(incoming) => Callback::decode(&incoming.envelope, incoming.time_kind).map(Some),
-            None => Ok(None),
-        }
+    pub fn decode(&self) -> Result<Option<Callback>, Exception> {
+        Callback::decode(&self.envelope, self.time_kind)
     }
 }
 
@@ -59,6 +57,18 @@ impl Incoming {
 struct Failures {
     first: Exception,
     later: Option<(usize, Exception)>,
+    /// Whether any of those calls seemed to succeed. The caller of an abandoned one knows that it may not have.
+    is_surprising: bool,
+}
+
+impl Failures {
+    #[cold]
+    fn summary(mut self) -> Exception {
+        if let Some((count, last)) = self.later {
+            self.first.details += &format!(" ({count} more failed after it, the last with {last})");
+        }
+        self.first
+    }
 }
 
 pub(super) struct Ledger {
@@ -88,7 +98,7 @@ pub(super) struct Ledger {
     inbox_bytes: usize,
     unacknowledged_bytes: usize,
     awaited: Vec<(u64, Option<Bytes>)>,
-    failures: Option<Failures>,
+    failures: Option<Box<Failures>>,
     pub asides: Asides,
 }
 
@@ -164,6 +174,7 @@ impl Ledger {
         self.push(Kind::Goodbye, 0);
     }
 
+    #[inline]
     fn push(&mut self, kind: Kind, bytes: usize) -> u64 {
         self.last_number += 1;
         self.kept.push_back(Outgoing { number: self.last_number, kind, bytes });
@@ -248,26 +259,36 @@ impl Ledger {
         }
     }
 
+    #[cold]
     fn note_failure(&mut self, call: u64, mut exception: Exception) {
         let kept = call.checked_sub(self.oldest_kept()).and_then(|index| self.kept.get(index as usize));
-        let name = match kept.map(|message| message.kind) {
-            Some(Kind::Call { form, .. }) => Form::of_call(form).map_or("call", |form| form.name),
-            _ => "call",
+        let (name, is_surprising) = match kept.map(|message| message.kind) {
+            Some(Kind::Call { form, quiet }) => (Form::of_call(form).map_or("call", |form| form.name), quiet),
+            _ => ("call", true),
         };
         exception.details = format!("an earlier {name} failed: {}", exception.details);
         match &mut self.failures {
-            None => self.failures = Some(Failures { first: exception, later: None }),
-            Some(Failures { later, .. }) => *later = Some((later.take().map_or(1, |(count, _)| count + 1), exception)),
+            None => self.failures = Some(Box::new(Failures { first: exception, later: None, is_surprising })),
+            Some(earlier) => {
+                earlier.later = Some((earlier.later.take().map_or(1, |(count, _)| count + 1), exception));
+                earlier.is_surprising |= is_surprising;
+            }
         }
     }
 
+    pub fn has_surprising_failure(&self) -> bool {
+        self.failures.as_ref().is_some_and(|failures| failures.is_surprising)
+    }
+
+    #[inline]
+    pub fn has_failure(&self) -> bool {
+        self.failures.is_some()
+    }
+
     /// The exception of the first pipelined call that failed, which tells of any later ones too.
+    #[inline]
     pub fn take_failure(&mut self) -> Option<Exception> {
-        let Failures { mut first, later } = self.failures.take()?;
-        if let Some((count, last)) = later {
-            first.details += &format!(" ({count} more failed after it, the last with {last})");
-        }
-        Some(first)
+        self.failures.take().map(|failures| failures.summary())
     }
 
     pub fn take_answer(&mut self, call: u64) -> Option<Bytes> {
@@ -280,9 +301,11 @@ impl Ledger {
         self.awaited.retain(|(number, _)| *number != call);
     }
 
+    #[inline]
     pub fn deliver(&mut self, number: u64, envelope: Bytes) {
         if envelope.first() == Some(&FIELD_1)
-            && let Ok(Callback::ConnectionLost { fault_description }) = Callback::decode(&envelope, self.time_kind)
+            && let Ok(Some(Callback::ConnectionLost { fault_description })) =
+                Callback::decode(&envelope, self.time_kind)
         {
             return self.end(fault_description);
         }
@@ -298,6 +321,7 @@ impl Ledger {
         !self.inbox.is_empty()
     }
 
+    #[inline]
     pub fn take_callback(&mut self) -> Option<Incoming> {
         let incoming = self.inbox.pop_front()?;
         self.inbox_bytes -= incoming.envelope.len();
@@ -334,6 +358,7 @@ impl Ledger {
     }
 
     /// Ends the session. The federate learns of it from a callback, and from each call after that.
+    #[cold]
     pub fn end(&mut self, reason: String) {
         if self.ended.is_some() {
             return;
@@ -349,4 +374,21 @@ impl Ledger {
 
 pub(super) fn is_exception(envelope: &[u8]) -> bool {
     envelope.first() == Some(&FIELD_1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_failure_of_a_pipelined_call_is_a_surprise() {
+        let (mut ledger, mut refusal) = (Ledger::new(Protocol::Grpc), Vec::new());
+        tutti_proto::encode_response(0, Err(("NotConnected", "connect first")), &mut refusal);
+        for quiet in [false, true] {
+            let call = ledger.push_call(1, Pace::Wait, quiet, |_| {}).unwrap();
+            ledger.abandon(call);
+            ledger.answer(call, || refusal.clone().into(), true);
+            assert_eq!((ledger.has_failure(), ledger.has_surprising_failure()), (true, quiet));
+        }
+    }
 }

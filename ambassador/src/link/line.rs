@@ -1,50 +1,22 @@
-//! One socket of a session. Nothing here waits, but for dialling and [`Watch::wait`].
+//! One socket of a session. Nothing here waits, but for [`Watch::wait`].
 
-use std::io::{self, ErrorKind, Read, Write};
-use std::net::{Shutdown, TcpStream, ToSocketAddrs};
+use std::io::{self, ErrorKind};
 use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::BytesMut;
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use socket2::{SockRef, TcpKeepalive};
 
 use super::fedpro::Fedpro;
 use super::grpc::Grpc;
+use super::socket::Socket;
 use super::tls::{self, Tls, TlsClient};
 use super::{Broken, Framing, Ledger};
 use crate::address::{Address, Protocol};
 
-const DIAL_TIMEOUT: Duration = Duration::from_secs(5);
-/// A socket whose host has been silent this long is given up for a new one.
-const SILENCE_MAX: Duration = Duration::from_secs(10);
 const READ_BYTES: usize = 64 << 10;
 
-/// Opens a socket to the first of the host's addresses that takes it.
-pub(super) fn dial(address: &Address) -> io::Result<TcpStream> {
-    let mut failure = io::Error::new(ErrorKind::NotFound, "the host has no address");
-    for candidate in (address.host.as_str(), address.port).to_socket_addrs()? {
-        match TcpStream::connect_timeout(&candidate, DIAL_TIMEOUT) {
-            // Dialling a free local port again and again ends with TCP joining the socket to itself.
-            Ok(socket) if socket.local_addr()? == candidate => failure = ErrorKind::ConnectionRefused.into(),
-            Ok(socket) => {
-                socket.set_nodelay(true)?;
-                socket.set_nonblocking(true)?;
-                let keepalive = TcpKeepalive::new().with_time(SILENCE_MAX / 2).with_retries(5);
-                SockRef::from(&socket).set_tcp_keepalive(&keepalive.with_interval(Duration::from_secs(1)))?;
-                // Keepalive is silent while data is unacknowledged. A needless verdict costs only a resume.
-                #[cfg(target_os = "linux")]
-                SockRef::from(&socket).set_tcp_user_timeout(Some(SILENCE_MAX))?;
-                return Ok(socket);
-            }
-            Err(error) => failure = error,
-        }
-    }
-    Err(failure)
-}
-
 pub(super) struct Line {
-    socket: Arc<TcpStream>,
+    socket: Arc<Socket>,
     address: Address,
     tls: Option<Box<Tls>>,
     framing: Box<dyn Framing>,
@@ -57,7 +29,7 @@ pub(super) struct Line {
 
 impl Line {
     pub fn new(
-        socket: TcpStream,
+        socket: Socket,
         address: &Address,
         tls: Option<&TlsClient>,
         ledger: &mut Ledger,
@@ -88,7 +60,7 @@ impl Line {
         }
         let had_output = self.is_backed_up();
         while self.is_backed_up() {
-            match (&*self.socket).write(&self.output[self.output_start..]) {
+            match self.socket.write(&self.output[self.output_start..]) {
                 Ok(written) => self.output_start += written,
                 Err(error) if error.kind() == ErrorKind::WouldBlock => break,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
@@ -111,7 +83,22 @@ impl Line {
 
     /// Reads once, and says whether anything came.
     pub fn read(&mut self, ledger: &mut Ledger) -> Result<bool, Broken> {
-        match (&*self.socket).read(&mut self.scratch) {
+        let outcome = self.socket.read(&mut self.scratch);
+        self.take_outcome(outcome, ledger)
+    }
+
+    /// As [`Self::read`], after a wait. The watch may be of an earlier line, whose input is of no more use.
+    pub fn read_watched(&mut self, watch: Watch, ledger: &mut Ledger) -> Result<bool, Broken> {
+        if !Arc::ptr_eq(&watch.socket, &self.socket) {
+            return Ok(false);
+        }
+        self.scratch = watch.scratch;
+        let outcome = watch.outcome.unwrap_or_else(|| self.socket.read(&mut self.scratch));
+        self.take_outcome(outcome, ledger)
+    }
+
+    fn take_outcome(&mut self, outcome: io::Result<usize>, ledger: &mut Ledger) -> Result<bool, Broken> {
+        match outcome {
             Ok(0) => Err(self.explain("it closed the connection")),
             Ok(count) => {
                 if let Err(cause) = self.take(count, ledger.session == 0) {
@@ -148,30 +135,35 @@ impl Line {
         Ok(())
     }
 
-    pub fn watch(&self) -> Watch {
-        let flags = if self.is_backed_up() { PollFlags::IN | PollFlags::OUT } else { PollFlags::IN };
-        Watch { socket: Arc::clone(&self.socket), flags }
+    /// The line must not be read until the watch has been given to [`Self::read_watched`].
+    pub fn watch(&mut self) -> Watch {
+        let (socket, scratch) = (Arc::clone(&self.socket), std::mem::take(&mut self.scratch));
+        Watch { socket, scratch, wants_room: self.is_backed_up(), outcome: None }
     }
 }
 
 impl Drop for Line {
-    /// Wakes a thread that is still watching.
     fn drop(&mut self) {
-        let _ = self.socket.shutdown(Shutdown::Both);
+        self.socket.shut_down();
     }
 }
 
 /// Lets a thread wait for the socket without holding the session's lock.
 pub(super) struct Watch {
-    socket: Arc<TcpStream>,
-    flags: PollFlags,
+    socket: Arc<Socket>,
+    scratch: Box<[u8]>,
+    wants_room: bool,
+    /// That of a read, if the wait was one.
+    outcome: Option<io::Result<usize>>,
 }
 
 impl Watch {
-    /// Returns when there is something to do, at the time-out, or on a signal.
-    pub fn wait(&self, timeout: Option<Duration>) {
-        // Some systems refuse a time-out of weeks, and the caller asks again anyway.
-        let timeout = timeout.and_then(|timeout| Timespec::try_from(timeout.min(Duration::from_secs(3600))).ok());
-        let _ = poll(&mut [PollFd::new(&*self.socket, self.flags)], timeout.as_ref());
+    /// Returns when there is something to do, or at the time-out.
+    #[inline]
+    pub fn wait(&mut self, timeout: Option<Duration>) {
+        match timeout {
+            None if !self.wants_room => self.outcome = Some(self.socket.wait_and_read(&mut self.scratch)),
+            _ => self.socket.wait(self.wants_room, timeout),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! One session with an RTI, over as many sockets as it takes.
 //!
 //! `ledger` numbers and keeps the messages, `grpc` and `fedpro` frame them, and `line` moves the frames through one
-//! socket. None of those waits. `connection` does the waiting, on the caller's own thread, and `standby` looks after
+//! `socket`. None of those waits. `connection` does the waiting, on the caller's own thread, and `standby` looks after
 //! the session while the caller is away.
 
 mod alarm;
@@ -12,14 +12,14 @@ mod grpc;
 mod http2;
 mod ledger;
 mod line;
+mod socket;
 mod standby;
 mod tls;
 
 use bytes::BytesMut;
 
 pub(crate) use connection::{Connection, Waiting};
-pub(crate) use ledger::Incoming;
-use ledger::Ledger;
+use ledger::{Incoming, Ledger};
 pub(crate) use tls::{TlsClient, TlsFiles};
 
 /// Why a socket is of no more use. The session may go on over another.

@@ -11,7 +11,8 @@ use parking_lot::MutexGuard;
 
 use super::alarm::LINGER;
 use super::connection::{Shared, State, Waiting};
-use super::line::{Line, dial};
+use super::line::Line;
+use super::socket::Socket;
 use crate::address::Protocol;
 
 /// How often it looks for a cut link while the federate is away.
@@ -74,7 +75,7 @@ fn stand_by(shared: &Shared) {
         let now = Instant::now();
         wake_tasks_that_are_due(shared, &mut state);
         let is_backed_up = state.line.as_ref().is_some_and(Line::is_backed_up);
-        if is_backed_up || state.buffered_since.is_some_and(|since| now >= since + LINGER) {
+        if is_backed_up || state.is_buffering {
             shared.write(&mut state);
         }
         if now >= patrolled + patrol {
@@ -84,14 +85,11 @@ fn stand_by(shared: &Shared) {
                 state.ledger.push_heartbeat();
             }
             while !state.ledger.is_inbox_full() && shared.read(&mut state) {}
-            if state.buffered_since.is_none() {
-                state.ledger.owe_any_acknowledgement();
-                shared.write(&mut state);
-            }
+            state.ledger.owe_any_acknowledgement();
+            shared.write(&mut state);
         }
-        let waiting_since =
-            if state.line.as_ref().is_some_and(Line::is_backed_up) { Some(now) } else { state.buffered_since };
-        let next = [waiting_since.map(|since| since + LINGER), state.wake_at].into_iter().flatten();
+        let retry_at = state.line.as_ref().is_some_and(Line::is_backed_up).then(|| now + LINGER);
+        let next = [retry_at, state.wake_at].into_iter().flatten();
         if state.line.is_some() {
             sleep(&mut state, next.fold(patrolled + patrol, Instant::min).saturating_duration_since(now));
         }
@@ -120,7 +118,7 @@ fn connect(shared: &Shared, state: &mut Guard<'_>) {
     }
     let (began, mut pause) = (Instant::now(), Duration::from_millis(2));
     while state.ledger.ended.is_none() {
-        let outcome = MutexGuard::unlocked(state, || dial(address));
+        let outcome = MutexGuard::unlocked(state, || Socket::dial(address));
         let was_answered = outcome.is_ok();
         match outcome {
             Ok(socket) => shake_hands(shared, state, socket),
@@ -159,7 +157,7 @@ fn connect(shared: &Shared, state: &mut Guard<'_>) {
     }
 }
 
-fn shake_hands(shared: &Shared, state: &mut Guard<'_>, socket: std::net::TcpStream) {
+fn shake_hands(shared: &Shared, state: &mut Guard<'_>, socket: Socket) {
     match Line::new(socket, &shared.address, shared.settings.tls.as_ref(), &mut state.ledger) {
         Ok(line) => state.line = Some(line),
         Err(cause) => state.last_break = cause,

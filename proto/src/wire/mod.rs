@@ -7,6 +7,7 @@ mod read;
 mod scalars;
 mod write;
 
+use read::two_bytes;
 pub use read::{Context, Value, fields, malformed};
 pub use write::Writer;
 
@@ -70,6 +71,20 @@ macro_rules! write_fields {
 /// The one length-delimited field of a call's, response's or callback's envelope: its number and content.
 #[inline]
 pub fn open_envelope(envelope: &[u8]) -> Result<(u32, &[u8]), Exception> {
+    // Sends, reflections, requests and grants all have a key of two bytes.
+    let (key, length, body) = match *envelope {
+        [low @ 0x80..=0xff, high @ 1..0x80, length @ ..0x80, ref body @ ..] => {
+            (two_bytes(low, high), length.into(), body)
+        }
+        [low @ 0x80..=0xff, high @ 1..0x80, short, long @ ..0x80, ref body @ ..] => {
+            (two_bytes(low, high), two_bytes(short, long), body)
+        }
+        _ => return open_any_envelope(envelope),
+    };
+    if key & 7 == 2 && length == body.len() { Ok((key as u32 >> 3, body)) } else { open_any_envelope(envelope) }
+}
+
+fn open_any_envelope(envelope: &[u8]) -> Result<(u32, &[u8]), Exception> {
     let mut members = fields(envelope);
     match (members.next().transpose()?, members.next()) {
         (Some((number, Value::Delimited(body))), None) => Ok((number, body)),

@@ -15,6 +15,11 @@ pub fn malformed(cause: &str) -> Exception {
     Exception::new(ExceptionKind::RTIinternalError, format!("malformed message: {cause}"))
 }
 
+#[cold]
+fn too_many_entries() -> Exception {
+    malformed(&format!("more than {ENTRIES_MAX} list entries"))
+}
+
 /// One occurrence of a field.
 #[derive(Clone, Copy, Debug)]
 pub enum Value<'a> {
@@ -54,6 +59,7 @@ impl<'a> Value<'a> {
         }
     }
 
+    #[cold]
     fn wrapped_in_any_way(self) -> Result<&'a [u8], Exception> {
         let mut data: &[u8] = &[];
         for field in fields(self.bytes()?) {
@@ -88,7 +94,7 @@ impl<'a> Context<'a> {
     pub(crate) fn count_entry(&self) -> Result<(), Exception> {
         self.entries.set(self.entries.get() + 1);
         if self.entries.get() > ENTRIES_MAX {
-            return Err(malformed(&format!("more than {ENTRIES_MAX} list entries")));
+            return Err(too_many_entries());
         }
         Ok(())
     }
@@ -119,12 +125,25 @@ impl<'a> Iterator for Fields<'a> {
                 self.0 = rest;
                 Some(Ok((u32::from(key >> 3), Value::Varint(number.into()))))
             }
+            [key @ 8..0x80, low @ 0x80..=0xff, high @ ..0x80, ref rest @ ..]
+                if key & 7 == 2
+                    && let Some((content, rest)) = rest.split_at_checked(two_bytes(low, high)) =>
+            {
+                self.0 = rest;
+                Some(Ok((u32::from(key >> 3), Value::Delimited(content))))
+            }
             _ => Some(take_field(&mut self.0).ok_or_else(|| {
                 self.0 = &[];
                 malformed("a field is cut short or of no known kind")
             })),
         }
     }
+}
+
+/// The value of a varint of two bytes.
+#[inline(always)]
+pub(super) fn two_bytes(low: u8, high: u8) -> usize {
+    usize::from(low & 0x7f) | usize::from(high) << 7
 }
 
 fn take_field<'a>(rest: &mut &'a [u8]) -> Option<(u32, Value<'a>)> {

@@ -10,6 +10,7 @@ macro_rules! scalar {
         impl Field for $type {
             const PROTO: &'static str = $proto;
 
+            #[inline]
             fn absent() -> Self {
                 Self::default()
             }

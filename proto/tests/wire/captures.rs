@@ -31,8 +31,8 @@ fn every_frame_of_a_real_client_decodes() {
     for (header, payload, comment) in &frames {
         match header.kind {
             kind::CALL_REQUEST => {
-                let (form, _) =
-                    Call::decode(payload, TimeKind::Float).unwrap_or_else(|error| panic!("{comment}: {error}"));
+                Call::decode(payload, TimeKind::Float).unwrap_or_else(|error| panic!("{comment}: {error}"));
+                let (form, _) = tutti_proto::wire::open_envelope(payload).unwrap();
                 let name = Form::of_call(form).unwrap().wire_name();
                 assert!(
                     comment.split(' ').any(|word| word.trim_end_matches([',', ':', ';']) == name),
@@ -59,7 +59,7 @@ fn every_callback_that_a_real_client_accepted_is_written_the_same() {
         let theirs = DynamicMessage::decode(message("CallbackRequest"), &payload[..]).unwrap();
         let Some((form, _)) = theirs.fields().next() else { continue };
         let mut ours = Vec::new();
-        Callback::decode(payload, TimeKind::Float).unwrap().encode(&mut ours);
+        Callback::decode::<Callback>(payload, TimeKind::Float).unwrap().encode(&mut ours);
         assert_eq!(DynamicMessage::decode(message("CallbackRequest"), &ours[..]).unwrap(), theirs, "{comment}");
         forms.insert(form.number());
     }

@@ -7,6 +7,8 @@ use tutti_proto::*;
 use crate::message;
 
 fn reflection(value: Vec<u8>) -> Callback {
+    let mut timestamp = Timestamp::new(i64::MAX, OrderType::Timestamp, OrderType::Receive);
+    timestamp.microstep = Some(0);
     Callback::ReflectAttributeValues {
         object_instance: ObjectInstanceHandle::from_bytes(b"fifteen bytes!!"),
         attribute_values: [(AttributeHandle::from_number(7), value)].into(),
@@ -14,13 +16,7 @@ fn reflection(value: Vec<u8>) -> Callback {
         transportation_type: TransportationTypeHandle::RELIABLE,
         producing_federate: FederateHandle::from_bytes(&[0, 0]),
         optional_sent_regions: None,
-        timestamp: Some(Timestamp {
-            time: i64::MAX.into(),
-            microstep: Some(0),
-            sent_order: OrderType::Timestamp,
-            received_order: OrderType::Receive,
-            retraction: None,
-        }),
+        timestamp: Some(timestamp),
     }
 }
 
@@ -67,7 +63,7 @@ fn a_message_cut_short_anywhere_is_refused() {
     reflection(vec![1; 200]).encode(&mut envelope);
     let envelope = Bytes::from(envelope);
     for length in 0..envelope.len() {
-        assert!(Callback::decode(&envelope.slice(..length), TimeKind::Float).is_err());
+        assert!(Callback::decode::<Callback>(&envelope.slice(..length), TimeKind::Float).is_err());
     }
 }
 
@@ -95,4 +91,17 @@ fn times_compare_and_convert_exactly() {
     assert_eq!(LogicalTime::from(2f64.powi(63)).to_kind(TimeKind::Integer), None);
     assert_eq!(LogicalTime::from(f64::NAN).to_kind(TimeKind::Integer), None);
     assert_eq!(LogicalTime::from(-0.0), LogicalTime::from(0.0));
+}
+
+#[test]
+fn an_envelope_opens_alike_at_every_width_of_number_and_length() {
+    for number in [1, 15, 16, 62, 1000, 2047, 2048] {
+        for length in [0, 1, 127, 128, 129, 16_383, 16_384] {
+            let (mut envelope, body) = (Vec::new(), vec![0x81; length]);
+            Writer::new(&mut envelope).bytes(number, &body);
+            assert_eq!(tutti_proto::wire::open_envelope(&envelope), Ok((number, &body[..])));
+            assert!(tutti_proto::wire::open_envelope(&envelope[..envelope.len() - 1]).is_err());
+            assert!(tutti_proto::wire::open_envelope(&[&envelope[..], &[8, 1]].concat()).is_err());
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! From a member's call to the method that serves it.
 
+use std::mem::{replace, take};
+
 use tutti_proto::Call::{self, *};
 use tutti_proto::{DimensionHandleSet, Guard, MessageRetractionHandle, Reply, ServiceGroup};
 
@@ -15,22 +17,24 @@ use crate::time::Ask;
 
 impl Federation {
     #[inline]
-    pub fn handle_call(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
+    pub fn handle_call(&mut self, slot: Slot, call: &mut Call) -> Outcome<Reply> {
         let federate = &mut self.members[slot];
-        let last_call = std::mem::replace(&mut federate.link.last_call, self.now);
-        let reported = Invoker::if_reported(federate).map(|invoker| (invoker, call.clone()));
+        let last_call = replace(&mut federate.link.last_call, self.now);
+        let reported = Invoker::if_reported(federate).map(|invoker| Box::new((invoker, call.clone())));
         let outcome = self.serve(slot, call);
         if outcome.is_err() {
             self.members[slot].link.last_call = last_call;
         }
-        if let Some((invoker, call)) = reported {
-            self.report_call(&invoker, &call, &outcome);
+        if let Some(reported) = reported {
+            self.report_call(&reported.0, &reported.1, &outcome);
         }
         outcome
     }
 
-    /// Serves a call that the federate made, or that the MOM makes in its name.
-    pub fn serve(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
+    /// Serves a call that the federate made, or that the MOM makes in its name, and may take its arguments.
+    ///
+    /// The services of every step are served here, with the call left in place: it is too large to move cheaply.
+    pub fn serve(&mut self, slot: Slot, call: &mut Call) -> Outcome<Reply> {
         let service = call.service();
         if matches!(service.guard, Guard::Active | Guard::NotSaving) {
             self.checkpoints.check_not_saving()?;
@@ -38,16 +42,49 @@ impl Federation {
         if matches!(service.guard, Guard::Active | Guard::NotRestoring) {
             self.checkpoints.check_not_restoring()?;
         }
-        match service.group {
-            ServiceGroup::Federation => self.serve_federation(slot, call)?,
-            ServiceGroup::Declaration => self.serve_declaration(slot, call)?,
-            ServiceGroup::Object => return self.serve_object(slot, call),
-            ServiceGroup::Ownership => return self.serve_ownership(slot, call),
-            ServiceGroup::Time => return self.serve_time(slot, call),
-            ServiceGroup::DataDistribution => return self.serve_regions(slot, call),
-            ServiceGroup::Support => return self.serve_support(slot, call),
+        reply(match *call {
+            UpdateAttributeValues {
+                object_instance,
+                ref mut attribute_values,
+                ref mut user_supplied_tag,
+                time,
+                microstep,
+            } => {
+                let content = (attribute_values, user_supplied_tag);
+                return sent(Stamping { time, microstep }, |at| self.update(slot, object_instance, content, at));
+            }
+            SendInteraction {
+                interaction_class: class,
+                ref mut parameter_values,
+                ref mut user_supplied_tag,
+                time,
+                microstep,
+            } => {
+                let interaction = Interaction { class, values: take(parameter_values), tag: take(user_supplied_tag) };
+                return sent(Stamping { time, microstep }, |at| self.send_interaction(slot, interaction, None, at));
+            }
+            TimeAdvanceRequest { time } => self.request_time(slot, Ask::Time, time),
+            TimeAdvanceRequestAvailable { time } => self.request_time(slot, Ask::TimeAvailable, time),
+            NextMessageRequest { time } => self.request_time(slot, Ask::Message, time),
+            NextMessageRequestAvailable { time } => self.request_time(slot, Ask::MessageAvailable, time),
+            FlushQueueRequest { time } => self.request_time(slot, Ask::Flush, time),
+            NextTagRequest { limit } => self.request_advance(slot, Ask::Tag, limit),
+            SafeWindowRequest { next } => self.request_advance(slot, Ask::Window, next),
+            _ => return self.serve_by_group(slot, replace(call, Disconnect {})),
+        })
+    }
+
+    #[inline(never)]
+    fn serve_by_group(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
+        match call.service().group {
+            ServiceGroup::Federation => reply(self.serve_federation(slot, call)),
+            ServiceGroup::Declaration => reply(self.serve_declaration(slot, call)),
+            ServiceGroup::Object => self.serve_object(slot, call),
+            ServiceGroup::Ownership => self.serve_ownership(slot, call),
+            ServiceGroup::Time => self.serve_time(slot, call),
+            ServiceGroup::DataDistribution => self.serve_regions(slot, call),
+            ServiceGroup::Support => self.serve_support(slot, call),
         }
-        Ok(Reply::Done)
     }
 
     fn serve_federation(&mut self, slot: Slot, call: Call) -> Outcome {
@@ -117,19 +154,6 @@ impl Federation {
 
     fn serve_object(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
         match call {
-            UpdateAttributeValues { object_instance, attribute_values, user_supplied_tag: tag, time, microstep } => {
-                sent(Stamping { time, microstep }, |at| self.update(slot, object_instance, attribute_values, tag, at))
-            }
-            SendInteraction {
-                interaction_class: class,
-                parameter_values: values,
-                user_supplied_tag: tag,
-                time,
-                microstep,
-            } => {
-                let interaction = Interaction { class, values, tag };
-                sent(Stamping { time, microstep }, |at| self.send_interaction(slot, interaction, None, at))
-            }
             SendDirectedInteraction {
                 interaction_class: class,
                 object_instance,
@@ -223,13 +247,6 @@ impl Federation {
 
     fn serve_time(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
         match call {
-            TimeAdvanceRequest { time } => self.request_time(slot, Ask::Time, time)?,
-            TimeAdvanceRequestAvailable { time } => self.request_time(slot, Ask::TimeAvailable, time)?,
-            NextMessageRequest { time } => self.request_time(slot, Ask::Message, time)?,
-            NextMessageRequestAvailable { time } => self.request_time(slot, Ask::MessageAvailable, time)?,
-            FlushQueueRequest { time } => self.request_time(slot, Ask::Flush, time)?,
-            NextTagRequest { limit } => self.request_advance(slot, Ask::Tag, limit)?,
-            SafeWindowRequest { next } => self.request_advance(slot, Ask::Window, next)?,
             EnableTimeRegulation { lookahead } => self.enable_regulation(slot, lookahead)?,
             DisableTimeRegulation {} => self.disable_regulation(slot)?,
             EnableTimeConstrained {} => self.enable_constraint(slot)?,

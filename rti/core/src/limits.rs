@@ -5,6 +5,7 @@ use tutti_proto::{Exception, ExceptionKind};
 
 /// Past a limit a call is refused with an exception that names it, and nothing changes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Limits {
     /// Federation executions at once. The default is 1,024.

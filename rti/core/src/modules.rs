@@ -33,6 +33,7 @@ struct Source {
 
 impl Parsed {
     /// Whether this call has modules to read.
+    #[inline]
     pub fn is_needed(call: &Call) -> bool {
         match call {
             Call::CreateFederationExecution { .. } => true,
@@ -42,6 +43,7 @@ impl Parsed {
     }
 
     /// Reads the modules of a call, if it has any. What is wrong with them is said when the call is served.
+    #[inline]
     pub fn of(call: &Call, limits: &Limits) -> Self {
         Self(match call {
             Call::CreateFederationExecution { fom_modules, mim_module, .. } => {

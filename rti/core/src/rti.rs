@@ -29,6 +29,7 @@ const EVOLVED: &str = "API.version=IEEE 1516-2010";
 pub struct Rti {
     limits: Limits,
     sessions: Vec<Option<Session>>,
+    #[serde(with = "crate::save::as_saves")]
     federations: Vec<Option<Box<Federation>>>,
     by_name: BTreeMap<String, usize>,
     /// When each federation that has a timer needs waking.
@@ -68,6 +69,7 @@ impl Rti {
     }
 
     /// Its limits.
+    #[inline]
     pub fn limits(&self) -> &Limits {
         &self.limits
     }
@@ -89,17 +91,17 @@ impl Rti {
 
     /// Serves a call. A refusal changes nothing, though the MOM may report it.
     #[inline]
-    pub fn handle_call(&mut self, now: WallTime, session: SessionId, call: Call) -> Result<Reply, Exception> {
+    pub fn handle_call(&mut self, now: WallTime, session: SessionId, mut call: Call) -> Result<Reply, Exception> {
         let parsed = Parsed::of(&call, &self.limits);
-        self.handle_parsed_call(now, session, call, parsed)
+        self.handle_parsed_call(now, session, &mut call, parsed)
     }
 
-    /// Serves a call whose modules have been parsed elsewhere, by [`Parsed::of`].
+    /// Serves a call whose modules have been parsed elsewhere, by [`Parsed::of`]. It may take the call's arguments.
     pub fn handle_parsed_call(
         &mut self,
         now: WallTime,
         session: SessionId,
-        call: Call,
+        call: &mut Call,
         parsed: Parsed,
     ) -> Result<Reply, Exception> {
         self.recipients.clear();
@@ -108,11 +110,13 @@ impl Rti {
         if guard != Guard::Any && !state.is_connected {
             return Err(NotConnected.because("connect first"));
         }
-        if !state.peer.extensions && is_extension(&call) {
+        if !state.peer.extensions && is_extension(call) {
             return Err(RTIinternalError.because("microsteps and safe windows are Tutti's extensions, and need gRPC"));
         }
         match (guard, state.seat) {
-            (Guard::Any | Guard::Connected, _) => self.serve_anyone(now, session, call, parsed),
+            (Guard::Any | Guard::Connected, _) => {
+                self.serve_anyone(now, session, std::mem::replace(call, Call::Disconnect {}), parsed)
+            }
             (_, Some((index, slot))) => {
                 self.within(now, index, |federation| federation.handle_watched_call(slot, call))
             }
@@ -136,16 +140,19 @@ impl Rti {
     }
 
     /// The next callback to send.
+    #[inline]
     pub fn poll_callback(&mut self) -> Option<(SessionId, SharedCallback)> {
         self.callbacks.pop_front()
     }
 
     /// The next thing to log or to store.
+    #[inline]
     pub fn poll_event(&mut self) -> Option<Event> {
         self.events.pop_front()
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) is next due. Only the MOM's periodic updates need it.
+    #[inline]
     pub fn poll_timeout(&self) -> Option<WallTime> {
         self.timers.values().min().copied()
     }
@@ -158,6 +165,7 @@ impl Rti {
     }
 
     /// How the session's federation represents time, or the default if it has not joined.
+    #[inline]
     pub fn time_kind(&self, session: SessionId) -> TimeKind {
         self.member(session).map_or_else(TimeKind::default, |(federation, _)| federation.timeline.kind)
     }
@@ -180,11 +188,13 @@ impl Rti {
     }
 
     /// Roughly how many bytes of messages wait inside the core for this session.
+    #[inline]
     pub fn queued_bytes(&self, session: SessionId) -> usize {
         self.member(session).map_or(0, |(federation, slot)| federation.members[slot].inbox.bytes())
     }
 
     /// The sessions for which the latest input queued or delivered a new message. One may appear more than once.
+    #[inline]
     pub fn last_recipients(&self) -> &[SessionId] {
         &self.recipients
     }
@@ -239,6 +249,7 @@ impl Rti {
         self.remove(federation, index);
     }
 
+    #[inline]
     fn session(&self, session: SessionId) -> Option<&Session> {
         self.sessions.get(session.0 as usize)?.as_ref()
     }
@@ -247,6 +258,7 @@ impl Rti {
         self.sessions[session.0 as usize].as_mut().expect("the session has been checked")
     }
 
+    #[inline]
     fn federation(&self, index: usize) -> &Federation {
         self.federations[index].as_ref().expect("nothing keeps the index of a destroyed federation")
     }
@@ -267,6 +279,7 @@ impl Rti {
         }
     }
 
+    #[inline]
     pub(crate) fn member(&self, session: SessionId) -> Option<(&Federation, Slot)> {
         self.session(session)?.seat.map(|(index, slot)| (self.federation(index), slot))
     }
@@ -285,23 +298,31 @@ impl Rti {
         federation.settle();
         federation.report_callbacks();
         let out = &mut federation.out;
-        self.callbacks.extend(out.callbacks.drain(..));
+        if self.callbacks.is_empty() {
+            // The host has drained them, so the two buffers can trade places.
+            let spare = std::mem::take(&mut self.callbacks).into();
+            self.callbacks = std::mem::replace(&mut out.callbacks, spare).into();
+        } else {
+            self.callbacks.extend(out.callbacks.drain(..));
+        }
         if !out.events.is_empty() {
             self.events.extend(out.events.drain(..));
         }
         self.recipients.append(&mut out.recipients);
-        for (session, slot) in out.moves.drain(..) {
+        for (session, slot) in std::mem::take(&mut out.moves) {
             let state = self.sessions[session.0 as usize].as_mut().expect("a member's session is open");
             state.seat = slot.map(|slot| (index, slot));
         }
         match federation.next_report() {
             Some(due) => self.timers.insert(index, due),
+            None if self.timers.is_empty() => None,
             None => self.timers.remove(&index),
         };
         self.acting = None;
         result
     }
 
+    #[inline(never)]
     fn serve_anyone(&mut self, now: WallTime, session: SessionId, call: Call, parsed: Parsed) -> Outcome<Reply> {
         match call {
             Call::Connect { rti_configuration, .. } => {

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 pub enum Error {
     /// Another program has the port.
     #[error("{address} is in use: stop the program that listens there, or choose another port with --{port} HOST:PORT")]
+    #[non_exhaustive]
     PortInUse {
         /// The name of the port's flag.
         port: &'static str,
@@ -17,6 +18,7 @@ pub enum Error {
     },
     /// The address cannot be listened on.
     #[error("cannot listen on {address:?} ({cause}): give --{port} as HOST:PORT, with an address of this machine")]
+    #[non_exhaustive]
     CannotListen {
         /// The name of the port's flag.
         port: &'static str,
@@ -29,6 +31,7 @@ pub enum Error {
     #[error(
         "other machines could reach --{port} {address}, so the RTI needs {lacks}; on a network that you trust, pass --insecure"
     )]
+    #[non_exhaustive]
     Unprotected {
         /// The name of the port's flag.
         port: &'static str,
@@ -39,6 +42,7 @@ pub enum Error {
     },
     /// A [`Grant`](crate::Grant) cannot be used.
     #[error("the access of {holder:?}: {cause}")]
+    #[non_exhaustive]
     Grant {
         /// Whose it is.
         holder: String,
@@ -47,6 +51,7 @@ pub enum Error {
     },
     /// A file or folder could not be read or written.
     #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     File {
         /// Which.
         path: PathBuf,
@@ -55,6 +60,7 @@ pub enum Error {
     },
     /// What the data folder holds cannot be used. Nothing in it was changed.
     #[error("{}: {cause}; nothing was changed", path.display())]
+    #[non_exhaustive]
     Refused {
         /// The file or folder at fault.
         path: PathBuf,

@@ -132,9 +132,9 @@ impl Rti {
 impl Federation {
     /// [`Self::handle_call`], with notes taken.
     #[inline]
-    pub fn handle_watched_call(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
+    pub fn handle_watched_call(&mut self, slot: Slot, call: &mut Call) -> Outcome<Reply> {
         self.watch.blame.caller = Some(slot);
-        let subject = wiring::Subject::of(&call);
+        let subject = wiring::Subject::of(call);
         let outcome = match self.watch.is_tapped {
             true => self.handle_tapped_call(slot, call),
             false => self.handle_call(slot, call),

@@ -374,9 +374,9 @@ impl Federation {
     }
 
     #[cold]
-    pub(super) fn handle_tapped_call(&mut self, slot: Slot, call: Call) -> Outcome<Reply> {
+    pub(super) fn handle_tapped_call(&mut self, slot: Slot, call: &mut Call) -> Outcome<Reply> {
         // Before, as the call may delete what it names. The entry goes ahead of all that the call causes.
-        let (entry, place) = (Scribe(self, slot).call(&call), self.out.events.len());
+        let (entry, place) = (Scribe(self, slot).call(call), self.out.events.len());
         let reply = self.handle_call(slot, call)?;
         if let Some(entry) = entry.and_then(|entry| Scribe(self, slot).complete(entry, &reply)) {
             self.out.events.insert(place, self.traffic(entry));

@@ -10,6 +10,7 @@ use crate::mom::Tally;
 use crate::time::Stamp;
 
 impl Federation {
+    #[inline]
     pub(super) fn queue(&mut self, slot: Slot, place: Place, parcel: Parcel) {
         if let Some(known) = parcel.object().and_then(|object| self.objects.known_mut(object, slot)) {
             known.queued += 1;
@@ -99,6 +100,7 @@ impl Federation {
     }
 
     /// What is left of a message now, as its receiver may have unsubscribed or forgotten the instance since it was sent.
+    #[inline(never)]
     fn fitted(&self, slot: Slot, parcel: &Parcel) -> Option<SharedCallback> {
         if let Some(object) = parcel.object() {
             self.objects.get(object)?.known(slot)?;
@@ -130,7 +132,7 @@ impl Federation {
     }
 
     fn hand_over(&mut self, slot: Slot, parcel: Parcel, was_queued: bool) {
-        let object = parcel.object();
+        let object = parcel.object().filter(|_| was_queued);
         let is_current = matches!(parcel.fit, Fit::Epoch(epoch) if epoch == self.members[slot].declarations.epoch);
         let callback = if is_current { Some(parcel.callback) } else { self.fitted(slot, &parcel) };
         if let Some(callback) = callback
@@ -138,7 +140,9 @@ impl Federation {
         {
             self.tell(slot, callback);
         }
-        self.unqueued(slot, object.filter(|_| was_queued));
+        if object.is_some() {
+            self.unqueued(slot, object);
+        }
     }
 
     /// Counts a message as delivered. None if its receiver does not know the instance.

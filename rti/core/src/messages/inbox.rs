@@ -7,6 +7,7 @@ use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use tutti_proto::{Callback, ObjectInstanceHandle, SharedCallback};
 
+use super::queue::Queue;
 use crate::regions::Extent;
 use crate::time::Stamp;
 
@@ -91,7 +92,7 @@ impl Parcel {
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Inbox {
-    ordered: BTreeMap<Place, Parcel>,
+    ordered: Queue<Place, Parcel>,
     /// Receive-order messages, until it next advances.
     held: VecDeque<Parcel>,
     /// Receive-order removals, until it has had what is queued about their instances.
@@ -105,7 +106,7 @@ impl Inbox {
     }
 
     pub fn earliest(&self) -> Option<Stamp> {
-        self.ordered.first_key_value().map(|(place, _)| place.stamp)
+        self.ordered.first().map(|(place, _)| place.stamp)
     }
 
     /// How many messages wait in receive order, and how many in timestamp order.
@@ -114,9 +115,10 @@ impl Inbox {
     }
 
     pub(super) fn first(&self) -> Option<&Parcel> {
-        self.ordered.values().next()
+        self.ordered.first().map(|(_, parcel)| parcel)
     }
 
+    #[inline]
     pub(super) fn queue(&mut self, place: Place, parcel: Parcel) {
         self.bytes += parcel.bytes();
         self.ordered.insert(place, parcel);
@@ -133,8 +135,9 @@ impl Inbox {
         self.taken(replaced);
     }
 
+    #[inline]
     pub(super) fn take_before(&mut self, limit: Stamp) -> Option<(Stamp, Parcel)> {
-        let (place, parcel) = self.ordered.first_entry().filter(|first| first.key().stamp < limit)?.remove_entry();
+        let (place, parcel) = self.ordered.pop_first_if(|first| first.stamp < limit)?;
         Some(place.stamp).zip(self.taken(Some(parcel)))
     }
 
@@ -143,15 +146,18 @@ impl Inbox {
         self.taken(parcel)
     }
 
+    #[inline]
     pub(super) fn take_parked(&mut self, object: ObjectInstanceHandle) -> Option<Parcel> {
+        if self.parked.is_empty() {
+            return None;
+        }
         let parcel = self.parked.remove(&object);
         self.taken(parcel)
     }
 
     /// Takes out a part of the message whose first part would be at `first`.
     pub(super) fn take_part(&mut self, first: &Place) -> Option<Parcel> {
-        let place = self.ordered.range(first..).next().filter(|(place, _)| place.serial == first.serial)?.0.clone();
-        let parcel = self.ordered.remove(&place);
+        let parcel = self.ordered.remove_from_if(first, |place| place.serial == first.serial);
         self.taken(parcel)
     }
 

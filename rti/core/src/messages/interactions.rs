@@ -85,7 +85,7 @@ impl Federation {
                     .map(|extents| extents.iter().map(conveyed).collect()),
                 timestamp: None,
             };
-            self.post(sending, carriage.order, message, &receivers);
+            self.post(sending, carriage.order, message.into(), &receivers);
         }
     }
 
@@ -176,7 +176,7 @@ impl Federation {
                 producing_federate: sending.producer,
                 timestamp: None,
             };
-            self.post(&mut sending, carriage.order, message, &receivers);
+            self.post(&mut sending, carriage.order, message.into(), &receivers);
         }
         Ok(self.finish_sending(sending, None))
     }

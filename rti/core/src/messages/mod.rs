@@ -8,6 +8,7 @@ mod delivery;
 mod inbox;
 mod interactions;
 mod post;
+mod queue;
 mod retraction;
 mod updates;
 

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use tutti_proto::ExceptionKind::InvalidLogicalTime;
 use tutti_proto::{
-    Callback, FederateHandle, LogicalTime, MessageRetractionHandle, OrderType, SharedCallback, Timestamp,
+    Callback, Exception, FederateHandle, LogicalTime, MessageRetractionHandle, OrderType, SharedCallback, Tag,
+    Timestamp,
 };
 
 use super::inbox::{Fit, Parcel, Place};
@@ -79,6 +80,7 @@ struct Variant {
 
 impl Federation {
     /// Checks a message's time. This must be a sending service's last check, as the message gets its number here.
+    #[inline]
     pub fn begin_sending(&mut self, slot: Slot, stamping: Stamping, prefers_order: bool) -> Outcome<Sending> {
         let mut sending = Sending::plain(Some(slot), self.members[slot].handle);
         let Some(time) = stamping.time else { return Ok(sending) };
@@ -93,14 +95,7 @@ impl Federation {
             sending.stamp = sendable;
         }
         if sending.stamp < sendable || sending.stamp.microstep == Stamp::LAST {
-            let earliest = sendable.logical_time(kind);
-            return Err(InvalidLogicalTime.because(match sendable.microstep {
-                0 => format!("it is stamped {time}, and the earliest that this federate may send is {earliest}"),
-                Stamp::LAST => format!("it is stamped {time}, and this federate may send only after {earliest}"),
-                step => {
-                    format!("it is stamped {time}, and this federate may send from microstep {step} of {earliest} on")
-                }
-            }));
+            return Err(too_early(time, sendable.tag(kind)));
         }
         sending.receivers = self.is_retractable(slot, sending.stamp).then(Vec::new);
         self.messages_ordered += 1;
@@ -114,7 +109,7 @@ impl Federation {
     }
 
     /// Sends one callback, whose timestamp is filled in here, to each of `receivers`.
-    pub fn post(&mut self, sending: &mut Sending, order: OrderType, message: Callback, receivers: &[Slot]) {
+    pub fn post(&mut self, sending: &mut Sending, order: OrderType, message: SharedCallback, receivers: &[Slot]) {
         let Some(&first) = receivers.first() else { return };
         let order = sending.order(order);
         let variant = self.variant(sending, order, first);
@@ -122,8 +117,18 @@ impl Federation {
         if sending.time.is_none() || receivers[1..].iter().all(is_alike) {
             return self.post_alike(sending, order, variant, message, receivers);
         }
-        let (alike, others): (Receivers, Receivers) = receivers.iter().copied().partition(is_alike);
-        self.post_alike(sending, order, variant, message.clone(), &alike);
+        self.post_apart(sending, order, message, receivers.iter().copied().partition(is_alike));
+    }
+
+    #[inline(never)]
+    fn post_apart(
+        &mut self,
+        sending: &mut Sending,
+        order: OrderType,
+        message: SharedCallback,
+        (alike, others): (Receivers, Receivers),
+    ) {
+        self.post(sending, order, message.clone(), &alike);
         self.post(sending, order, message, &others);
     }
 
@@ -134,23 +139,21 @@ impl Federation {
         sending: &mut Sending,
         order: OrderType,
         variant: Variant,
-        mut message: Callback,
+        mut message: SharedCallback,
         receivers: &[Slot],
     ) {
         let serial = sending.serial.filter(|_| order == OrderType::Timestamp);
         if let Some(time) = sending.time {
-            *timestamp_of(&mut message) = Some(Timestamp {
-                time,
-                microstep: variant.sees_microsteps.then_some(sending.stamp.microstep),
-                sent_order: order,
-                received_order: if variant.is_ordered { OrderType::Timestamp } else { OrderType::Receive },
-                retraction: serial.and(sending.retraction()),
-            });
+            let received_order = if variant.is_ordered { OrderType::Timestamp } else { OrderType::Receive };
+            let timestamp = timestamp_of(message.make_mut()).insert(Timestamp::new(time, order, received_order));
+            timestamp.microstep = variant.sees_microsteps.then_some(sending.stamp.microstep);
+            timestamp.retraction = serial.and(sending.retraction());
         }
         sending.parts += 1;
-        for (&slot, callback) in
-            receivers.iter().zip(std::iter::repeat_n(SharedCallback::from(message), receivers.len()))
-        {
+        let place = sending.sender.zip(serial).filter(|_| variant.is_ordered);
+        let place =
+            place.map(|(sender, serial)| Place::new(sending.stamp, &self.members[sender].name, serial, sending.parts));
+        for (&slot, callback) in receivers.iter().zip(std::iter::repeat_n(message, receivers.len())) {
             let federate = &self.members[slot];
             self.out.recipients.push(federate.link.session);
             if let Some(receivers) = sending.receivers.as_mut().filter(|_| serial.is_some()) {
@@ -161,12 +164,9 @@ impl Federation {
                 false => Fit::Epoch(federate.declarations.epoch),
             };
             let parcel = Parcel { callback, fit, serial };
-            match (sending.sender, serial) {
-                (Some(sender), Some(serial)) if variant.is_ordered => {
-                    let place = Place::new(sending.stamp, &self.members[sender].name, serial, sending.parts);
-                    self.queue(slot, place, parcel);
-                }
-                _ => {
+            match &place {
+                Some(place) => self.queue(slot, place.clone(), parcel),
+                None => {
                     if let Some(sender) = sending.sender.filter(|_| sending.time.is_some()) {
                         self.note_unordered(sender, slot, order, &parcel.callback);
                     }
@@ -176,6 +176,7 @@ impl Federation {
         }
     }
 
+    #[inline]
     fn variant(&self, sending: &Sending, order: OrderType, slot: Slot) -> Variant {
         let sees_microsteps = sending.time.is_some() && self.members[slot].sees_microsteps;
         Variant { is_ordered: self.receives_in_order(sending, order, slot), sees_microsteps }
@@ -189,6 +190,15 @@ impl Federation {
             && sending.sender.is_some_and(|sender| clock.hears(sender))
             && sending.stamp >= clock.floor
     }
+}
+
+#[cold]
+fn too_early(time: LogicalTime, Tag { time: earliest, microstep }: Tag) -> Exception {
+    InvalidLogicalTime.because(match microstep {
+        0 => format!("it is stamped {time}, and the earliest that this federate may send is {earliest}"),
+        Stamp::LAST => format!("it is stamped {time}, and this federate may send only after {earliest}"),
+        step => format!("it is stamped {time}, and this federate may send from microstep {step} of {earliest} on"),
+    })
 }
 
 pub(super) fn timestamp_of(message: &mut Callback) -> &mut Option<Timestamp> {

@@ -49,6 +49,7 @@ impl Federation {
     }
 
     /// Enters a message that has been posted in its sender's ledger, if it can be retracted.
+    #[inline]
     pub fn finish_sending(
         &mut self,
         sending: Sending,
@@ -56,19 +57,23 @@ impl Federation {
     ) -> Option<MessageRetractionHandle> {
         let retraction = sending.retraction();
         match (sending.sender, sending.serial, sending.receivers) {
-            (Some(slot), Some(serial), Some(mut receivers)) => {
-                receivers.sort_unstable();
-                receivers.dedup();
-                receivers.shrink_to_fit();
-                let entry = Entry { serial, stamp: sending.stamp, receivers, deleted };
-                let ledger = &mut self.members[slot].ledger;
-                ledger.weight += entry.weight();
-                ledger.entries.push_back(entry);
-                self.prune_ledger(slot);
+            (Some(slot), Some(serial), Some(receivers)) => {
+                self.enter(slot, Entry { serial, stamp: sending.stamp, receivers, deleted });
             }
             _ => deleted.into_iter().for_each(|(object, _)| self.make_deletion_final(object)),
         }
         retraction
+    }
+
+    #[inline(never)]
+    fn enter(&mut self, slot: Slot, mut entry: Entry) {
+        entry.receivers.sort_unstable();
+        entry.receivers.dedup();
+        entry.receivers.shrink_to_fit();
+        let ledger = &mut self.members[slot].ledger;
+        ledger.weight += entry.weight();
+        ledger.entries.push_back(entry);
+        self.prune_ledger(slot);
     }
 
     /// Drops the oldest entries while they are past retracting, or there are too many.

@@ -1,10 +1,13 @@
 //! Attribute updates, and requests for them: 1516.1-2025 §6.10, §6.11, §6.21, §6.22 and §9.13.
 
+use std::mem::take;
+
 use bytes::Bytes;
 use smallvec::SmallVec;
 use tutti_proto::{
     AttributeHandle, AttributeHandleValueMap, AttributeSetRegionSetPair, Callback, MessageRetractionHandle,
-    ObjectClassHandle, ObjectInstanceHandle, OrderType, RegionHandle, TransportationTypeHandle as Transportation,
+    ObjectClassHandle, ObjectInstanceHandle, OrderType, RegionHandle, SharedCallback,
+    TransportationTypeHandle as Transportation,
 };
 
 use super::post::{Groups, Receivers, Sending, Stamping};
@@ -13,7 +16,7 @@ use crate::catalog::{Carriage, Rate};
 use crate::federation::Federation;
 use crate::members::{Roster, Slot};
 use crate::mom::Tally;
-use crate::objects::{Known, Object, Owner, Places, place_bit};
+use crate::objects::{AttributeState, Known, Object, Owner, place_bit};
 use crate::regions::Matcher;
 
 /// One callback's share of an update.
@@ -33,36 +36,42 @@ struct Sent<'a> {
     regions: &'a [RegionHandle],
 }
 
-/// The usual update travels as one callback, and everyone else who knows the instance takes all of it. If this one does,
-/// this lists them and gives its carriage, and it need not be shared out value by value.
-fn goes_whole_to_all(object: &Object, sender: Slot, places: &Places, receivers: &mut Receivers) -> Option<Carriage> {
-    let carriage = object.attributes[places.first()?.1].carriage;
-    let mut sent = 0;
-    for &(_, place) in places {
-        sent |= place_bit(place).filter(|_| object.attributes[place].carriage == carriage)?;
-    }
+/// The usual update travels as one callback, and everyone else who knows the instance takes all of it. If these places
+/// are taken so, this lists the takers, and the update need not be shared out value by value.
+fn all_take_whole(object: &Object, sender: Slot, places: u64, receivers: &mut Receivers) -> bool {
     for known in object.knowers.iter().filter(|known| known.slot != sender) {
-        receivers.push((known.takes_freely & sent == sent).then_some(known.slot)?);
+        if known.takes_freely & places != places {
+            return false;
+        }
+        receivers.push(known.slot);
     }
-    (object.regions.is_empty() && !object.was_forgotten).then_some(carriage)
+    object.regions.is_empty() && !object.was_forgotten
+}
+
+/// What the attributes of an update come to.
+#[derive(Default)]
+struct Survey {
+    prefers_order: bool,
+    is_reliable: bool,
+    is_best_effort: bool,
+    /// The carriage of them all and the bits of their places, if they share one and each has a bit.
+    whole: Option<(Carriage, u64)>,
 }
 
 impl Federation {
+    /// Takes the values and the tag, unless it refuses them.
     pub fn update(
         &mut self,
         slot: Slot,
         handle: ObjectInstanceHandle,
-        values: AttributeHandleValueMap,
-        tag: Bytes,
+        (values, tag): (&mut AttributeHandleValueMap, &mut Bytes),
         stamping: Stamping,
     ) -> Outcome<Option<MessageRetractionHandle>> {
-        let places = self.owned_places(slot, handle, values.iter().map(|(attribute, _)| *attribute))?;
-        let object = &self.objects[handle];
-        let (mut prefers_order, mut is_reliable, mut is_best_effort) = (false, false, false);
-        for carriage in places.iter().map(|(_, place)| object.attributes[*place].carriage) {
-            prefers_order |= carriage.order == OrderType::Timestamp;
-            *if self.catalog.is_reliable(carriage) { &mut is_reliable } else { &mut is_best_effort } = true;
-        }
+        let Some(Survey { prefers_order, is_reliable, is_best_effort, whole }) = self.survey(slot, handle, values)
+        else {
+            let checked = self.owned_places(slot, handle, values.iter().map(|(attribute, _)| *attribute));
+            return Err(checked.expect_err("a survey fails only where this does"));
+        };
         let mut sending = self.begin_sending(slot, stamping, prefers_order)?;
         let (account, object) = (&mut self.members[slot].account, &mut self.objects[handle]);
         for (is_used, by) in [(is_reliable, Transportation::RELIABLE), (is_best_effort, Transportation::BEST_EFFORT)] {
@@ -74,18 +83,44 @@ impl Federation {
             account.count(Tally::InstancesUpdated, object.class.number(), None);
         }
         let mut receivers = Receivers::new();
-        if let Some(carriage) = goes_whole_to_all(object, slot, &places, &mut receivers) {
-            let message = self.reflection(&sending, handle, values, tag, carriage, &[]);
+        if let Some((carriage, _)) = whole.filter(|(_, places)| all_take_whole(object, slot, *places, &mut receivers)) {
+            let message = self.reflection(&sending, handle, take(values), take(tag), carriage, &[]);
             self.post(&mut sending, carriage.order, message, &receivers);
         } else {
-            if std::mem::take(&mut object.was_forgotten) {
+            if take(&mut object.was_forgotten) {
                 self.review(handle, None);
             }
-            self.reflect(&mut sending, handle, values, tag);
+            self.reflect(&mut sending, handle, take(values), take(tag));
         }
         Ok(self.finish_sending(sending, None))
     }
 
+    /// None unless the federate knows the instance, as a class with these attributes, and owns them.
+    #[inline]
+    fn survey(&self, slot: Slot, handle: ObjectInstanceHandle, values: &AttributeHandleValueMap) -> Option<Survey> {
+        let object = self.objects.get(handle)?;
+        let (known_class, mut survey) = (object.known(slot)?.class, Survey::default());
+        let place_in =
+            |class: ObjectClassHandle, attribute| self.catalog[class].attributes.binary_search(attribute).ok();
+        for (index, (attribute, _)) in values.iter().enumerate() {
+            let place = place_in(object.class, attribute)?;
+            let AttributeState { owner, carriage, .. } = object.attributes[place];
+            if owner != Owner::Federate(slot)
+                || (known_class != object.class && place_in(known_class, attribute).is_none())
+            {
+                return None;
+            }
+            survey.prefers_order |= carriage.order == OrderType::Timestamp;
+            *if self.catalog.is_reliable(carriage) { &mut survey.is_reliable } else { &mut survey.is_best_effort } =
+                true;
+            let so_far =
+                if index == 0 { Some((carriage, 0)) } else { survey.whole.filter(|whole| whole.0 == carriage) };
+            survey.whole = so_far.zip(place_bit(place)).map(|((_, places), bit)| (carriage, places | bit));
+        }
+        Some(survey)
+    }
+
+    #[inline(always)]
     fn reflection(
         &self,
         sending: &Sending,
@@ -94,8 +129,8 @@ impl Federation {
         user_supplied_tag: Bytes,
         carriage: Carriage,
         regions: &[RegionHandle],
-    ) -> Callback {
-        Callback::ReflectAttributeValues {
+    ) -> SharedCallback {
+        SharedCallback::from(Callback::ReflectAttributeValues {
             object_instance,
             attribute_values,
             user_supplied_tag,
@@ -103,10 +138,11 @@ impl Federation {
             producing_federate: sending.producer,
             optional_sent_regions: (!regions.is_empty()).then(|| self.regions.conveyed(regions)),
             timestamp: None,
-        }
+        })
     }
 
     /// Sends values to those who know the instance and subscribe to them.
+    #[inline(never)]
     pub fn reflect(
         &mut self,
         sending: &mut Sending,

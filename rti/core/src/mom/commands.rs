@@ -137,8 +137,8 @@ impl Federation {
             let (link, reason) = (self.members[slot].link.clone(), "another federate resigned it through the MOM");
             self.resign(slot, arguments.get("HLAresignAction", |value| arguments.resign_action(value))?, Some(reason))?;
             self.tell_resigned(&link, reason);
-        } else if let Some(call) = self.call_named(name, arguments)? {
-            self.serve(slot, call)?;
+        } else if let Some(mut call) = self.call_named(name, arguments)? {
+            self.serve(slot, &mut call)?;
         }
         Ok(())
     }

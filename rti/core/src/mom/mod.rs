@@ -49,7 +49,7 @@ impl Management {
     }
 }
 
-/// What is counted for each member.
+/// What is counted for each member. Those of messages alternate between sent and received.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Tally {
     UpdatesSent,
@@ -72,8 +72,11 @@ pub(crate) struct Account {
     object: Option<ObjectInstanceHandle>,
     /// The modules that it joined with.
     designators: Vec<String>,
-    /// By the numbers of the class and of the transportation type, which are 0 where they do not apply.
-    counts: BTreeMap<(Tally, u32, u32), u64>,
+    /// By the numbers of the class and of the transportation type, which are 0 where they do not apply. Sorted.
+    counts: Vec<((Tally, u32, u32), u64)>,
+    /// Where the last count of something sent, and of something received, was. The next is mostly the same.
+    #[serde(skip)]
+    recent: [usize; 2],
     /// Microseconds between updates of its periodic attributes, or 0.
     period: u64,
     /// Microseconds spent granted, and advancing, since they were last reported.
@@ -89,12 +92,20 @@ impl Account {
     }
 
     pub fn count(&mut self, tally: Tally, class: Option<u32>, transportation: Option<u32>) {
-        *self.counts.entry((tally, class.unwrap_or(0), transportation.unwrap_or(0))).or_default() += 1;
+        let key = (tally, class.unwrap_or(0), transportation.unwrap_or(0));
+        let recent = &mut self.recent[tally as usize % 2];
+        if self.counts.get(*recent).is_none_or(|(known, _)| *known != key) {
+            *recent = self.counts.binary_search_by_key(&key, |(known, _)| *known).unwrap_or_else(|index| {
+                self.counts.insert(index, (key, 0));
+                index
+            });
+        }
+        self.counts[*recent].1 += 1;
     }
 
     /// The class, the transportation type and the count of each entry of a tally.
     pub fn counts(&self, tally: Tally) -> impl Iterator<Item = (u32, u32, u64)> {
-        self.counts.range((tally, 0, 0)..=(tally, u32::MAX, u32::MAX)).map(|(key, count)| (key.1, key.2, *count))
+        self.counts.iter().filter(move |(key, _)| key.0 == tally).map(|(key, count)| (key.1, key.2, *count))
     }
 
     fn spend_until(&mut self, now: WallTime) {

@@ -122,7 +122,7 @@ impl Federation {
             producing_federate,
             timestamp: None,
         };
-        self.post(&mut sending, OrderType::Timestamp, removal, &knowers);
+        self.post(&mut sending, OrderType::Timestamp, removal.into(), &knowers);
         self.finish_sending(sending, Some((handle, known_class)))
     }
 

@@ -243,6 +243,10 @@ impl Federation {
         let object = &mut self.objects[handle];
         if let Err(index) = object.find(slot) {
             let known = Known { slot, class, queued: 0, takes_freely: 0, has_updated: false, has_reflected: false };
+            // Most instances have few knowers, and a vector's least room is for four.
+            if object.knowers.len() < 4 {
+                object.knowers.reserve_exact(1);
+            }
             object.knowers.insert(index, known);
         }
         self.note_subscriptions(slot, handle);

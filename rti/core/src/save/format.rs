@@ -29,3 +29,23 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Box<Federation>, String> {
     }
     ciborium::from_reader(body).map_err(|error| format!("it is damaged: {error}"))
 }
+
+/// Stores federations as saves. So one migration serves saves and snapshots alike, and the host need not compile the
+/// largest of the serializers a second time.
+pub(crate) mod as_saves {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::{Bytes, Federation, decode, encode};
+
+    type Federations = Vec<Option<Box<Federation>>>;
+
+    pub fn serialize<S: Serializer>(federations: &Federations, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(federations.iter().map(|federation| federation.as_deref().map(encode)))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Federations, D::Error> {
+        let saves = Vec::<Option<Bytes>>::deserialize(deserializer)?;
+        saves.into_iter().map(|save| save.as_deref().map(decode).transpose().map_err(D::Error::custom)).collect()
+    }
+}

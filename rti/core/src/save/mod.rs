@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use tutti_proto::ExceptionKind::{RestoreInProgress, SaveInProgress};
 use tutti_proto::{LogicalTime, RestoreFailureReason, SaveFailureReason};
 
+pub(crate) use self::format::as_saves;
 use crate::federation::Federation;
 use crate::members::Slot;
 use crate::{Outcome, WallTime};

@@ -50,7 +50,7 @@ pub fn read_call(line: &str, names: &mut Names) -> (u32, Call) {
     let mut envelope = Vec::new();
     Writer::new(&mut envelope).message(overload.number, |writer| (overload.write)(&mut words, names, writer));
     assert_eq!(words.next(), None, "too many arguments: {line}");
-    Call::decode(&envelope.into(), names.time_kind).unwrap()
+    (overload.number, Call::decode(&envelope.into(), names.time_kind).unwrap())
 }
 
 fn items(word: &str) -> impl Iterator<Item = &str> {

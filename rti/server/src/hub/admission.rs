@@ -4,7 +4,7 @@
 
 use tracing::warn;
 use tutti_core::{Parsed, SessionId, WallTime};
-use tutti_proto::wire::Writer;
+use tutti_proto::wire::{Writer, open_envelope};
 use tutti_proto::{Call, Credentials, Exception, ExceptionKind, TimeKind, write_fields};
 
 use super::{Attachment, Ending, Hub};
@@ -17,20 +17,18 @@ const PASSWORD_SETTING: &str = "tutti.password=";
 const PLAIN_CONNECT: u32 = 1;
 
 impl Hub {
-    /// Judges a call that is not a send, and says whether it is a connect. It gets a supplement unless it may go on.
-    pub(super) fn screen(&self, input: &mut CallInput, decoded: &mut Result<Decoded, Exception>) -> bool {
+    /// Judges a call that waits for its answer, and says whether it is a connect. It gets a supplement unless it may go on.
+    pub(super) fn screen(&self, input: &mut CallInput, decoded: &mut Decoded) -> bool {
         let rights = self.machine.session(input.session).and_then(|state| state.rights.as_ref());
         let verdict = match (&mut *decoded, rights) {
-            (Ok(Decoded { call: Call::Connect { .. }, .. }) | Err(_), _) => {
+            (Ok(Call::Connect { .. }) | Err(_), _) => {
                 self.judge_credentials(input, decoded);
                 return true;
             }
-            (Ok(Decoded { call, .. }), Some(rights)) => rights.check(call).inspect_err(|refusal| {
+            (Ok(call), Some(rights)) => rights.check(call).inspect_err(|refusal| {
                 warn!(cause = refusal.details, "refused a call");
             }),
-            (Ok(Decoded { call, .. }), None) if Parsed::is_needed(call) => {
-                Err(ExceptionKind::NotConnected.because("connect first"))
-            }
+            (Ok(call), None) if Parsed::is_needed(call) => Err(ExceptionKind::NotConnected.because("connect first")),
             _ => Ok(()),
         };
         if let Err(refusal) = verdict {
@@ -40,10 +38,11 @@ impl Hub {
     }
 
     /// Replaces a connect by one with no secrets. A malformed call may hold some too, and is replaced likewise.
-    fn judge_credentials(&self, input: &mut CallInput, decoded: &mut Result<Decoded, Exception>) {
+    fn judge_credentials(&self, input: &mut CallInput, decoded: &mut Decoded) {
         let mut envelope = Vec::new();
         let verdict = match decoded {
-            Ok(Decoded { form, call: Call::Connect { credentials, rti_configuration }, .. }) => {
+            Ok(Call::Connect { credentials, rti_configuration }) => {
+                let form = open_envelope(&input.envelope).map_or(PLAIN_CONNECT, |(form, _)| form);
                 let mut secret = credentials.as_ref().map_or(Ok(None), Credentials::secret);
                 if let Some(configuration) = rti_configuration
                     && let Some(password) = take_password(&mut configuration.additional_settings)
@@ -51,7 +50,7 @@ impl Hub {
                     secret = secret.map(|secret| secret.or(Some(password)));
                 }
                 let blank = credentials.as_ref().map(|_| Credentials::bearer_token(""));
-                Writer::new(&mut envelope).message(*form, |writer| match (&*rti_configuration, &blank) {
+                Writer::new(&mut envelope).message(form, |writer| match (&*rti_configuration, &blank) {
                     (Some(configuration), Some(blank)) => write_fields!(writer; configuration, blank),
                     (Some(configuration), None) => write_fields!(writer; configuration),
                     (None, Some(blank)) => write_fields!(writer; blank),
@@ -67,8 +66,7 @@ impl Hub {
         };
         input.envelope = envelope.into();
         input.supplement = Some(Box::new(verdict.map_or_else(Supplement::Refusal, Supplement::Rights)));
-        *decoded =
-            Call::decode(&input.envelope, TimeKind::default()).map(|(form, call)| Decoded { form, call, parsed: None });
+        *decoded = Call::decode(&input.envelope, TimeKind::default());
     }
 
     fn refusal(&self, session: SessionId, denied: Denied) -> Exception {
@@ -80,16 +78,12 @@ impl Hub {
     }
 
     /// Refuses a send that holds too large a value.
-    pub(super) fn check_values(
-        &self,
-        input: &CallInput,
-        decoded: &Result<Decoded, Exception>,
-    ) -> Result<(), Exception> {
+    pub(super) fn check_values(&self, input: &CallInput, decoded: &Decoded) -> Result<(), Exception> {
         let limit = self.settings.limits.value_bytes_max;
         if input.envelope.len() <= limit {
             return Ok(());
         }
-        let (largest, tag) = match decoded.as_ref().map(|decoded| &decoded.call) {
+        let (largest, tag) = match decoded {
             Ok(Call::UpdateAttributeValues { attribute_values, user_supplied_tag, .. }) => {
                 (attribute_values.iter().map(|(_, value)| value.len()).max(), user_supplied_tag)
             }

@@ -20,7 +20,7 @@ use prepare::Need;
 pub(crate) use prepare::Slow;
 use tokio::sync::Notify;
 use tutti_core::{Parsed, Peer, SessionId, WallTime};
-use tutti_proto::{Call, Exception, Pace};
+use tutti_proto::{Call, Pace};
 pub(crate) use watching::Declined;
 
 use crate::machine::{CallInput, Decoded, Framing, Input, Machine, Session, Supplement};
@@ -209,24 +209,32 @@ impl Hub {
         self.link(attachment)?.unreported_bytes += envelope.len() + 16;
         let mut input = CallInput { session, number, quiet, envelope, supplement: None };
         let mut decoded = self.machine.decode(&input);
-        let is_send = decoded.as_ref().is_ok_and(|decoded| decoded.call.service().pace == Pace::Send);
-        let is_connect = !is_send && self.screen(&mut input, &mut decoded);
-        let may_be_slow = !is_send && input.supplement.is_none();
-        let need =
-            decoded.as_ref().ok().filter(|_| may_be_slow).and_then(|decoded| self.need_of(session, &decoded.call));
-        if is_send
+        let pace = decoded.as_ref().map_or(Pace::Wait, |call| call.service().pace);
+        if pace == Pace::Wait {
+            return self.screen_and_call(input, decoded);
+        } else if pace == Pace::Send
             && let Err(refusal) = self.check_values(&input, &decoded).and_then(|()| self.check_overdraft(session))
         {
             input.supplement = Some(Box::new(Supplement::Refusal(refusal)));
         }
-        if let Some(need) = need {
-            return decoded.ok().map(|decoded| Box::new(Slow { input, decoded, need }));
-        }
-        self.apply_call(input, &mut decoded);
-        if is_send {
+        self.apply_call(&mut input, &mut decoded, None);
+        if pace == Pace::Send {
             self.note_congestion(session);
-        } else if is_connect {
-            self.admit_if_connected(session);
+        }
+        None
+    }
+
+    /// Only a call that waits for its answer can need rights, or have a slow part.
+    #[inline(never)]
+    fn screen_and_call(&mut self, mut input: CallInput, mut decoded: Decoded) -> Option<Box<Slow>> {
+        let is_connect = self.screen(&mut input, &mut decoded);
+        let unrefused = decoded.as_ref().ok().filter(|_| input.supplement.is_none());
+        if let Some(need) = unrefused.and_then(|call| self.need_of(input.session, call)) {
+            return decoded.ok().map(|call| Box::new(Slow { input, call, parsed: None, need }));
+        }
+        self.apply_call(&mut input, &mut decoded, None);
+        if is_connect {
+            self.admit_if_connected(input.session);
         }
         None
     }
@@ -242,18 +250,19 @@ impl Hub {
     }
 
     /// Carries out a call that has been prepared. If another socket has the session by now, it will send it again.
-    pub fn finish_slow(&mut self, attachment: Attachment, slow: Slow) {
+    pub fn finish_slow(&mut self, attachment: Attachment, mut slow: Slow) {
         if self.link(attachment).is_some() {
             self.tick();
-            self.apply_call(slow.input, &mut Ok(slow.decoded));
+            self.apply_call(&mut slow.input, &mut Ok(slow.call), slow.parsed);
         }
     }
 
-    fn apply_call(&mut self, input: CallInput, decoded: &mut Result<Decoded, Exception>) {
+    #[inline]
+    fn apply_call(&mut self, input: &mut CallInput, decoded: &mut Decoded, parsed: Option<Parsed>) {
         if let Some(store) = &mut self.store {
-            store.record_call(self.now, &input);
+            store.record_call(self.now, input);
         }
-        self.machine.apply_call(self.now, input, decoded);
+        self.machine.apply_call(self.now, input, decoded, parsed);
     }
 
     /// Notes how far the federate has got, in both directions.

@@ -8,12 +8,13 @@ use bytes::Bytes;
 use tutti_core::{Limits, Parsed};
 use tutti_proto::{Call, Exception, ExceptionKind, FomModule};
 
-use crate::machine::{CallInput, Decoded, Supplement, modules_of, put_in_files};
+use crate::machine::{CallInput, Supplement, modules_of, put_in_files};
 
 /// A call that must not be carried out until [`Slow::prepare`] has run. Its session's later calls wait for it.
 pub(crate) struct Slow {
     pub(super) input: CallInput,
-    pub(super) decoded: Decoded,
+    pub(super) call: Call,
+    pub(super) parsed: Option<Parsed>,
     pub(super) need: Need,
 }
 
@@ -27,11 +28,10 @@ impl Slow {
         let supplement = match &self.need {
             // A save that cannot be read is offered empty, which the core refuses by name as damaged.
             Need::Save(path) => path.exists().then(|| Supplement::Save(std::fs::read(path).unwrap_or_default().into())),
-            Need::Modules { limits, fom_dir } => match open_modules(&mut self.decoded.call, limits, fom_dir.as_deref())
-            {
+            Need::Modules { limits, fom_dir } => match open_modules(&mut self.call, limits, fom_dir.as_deref()) {
                 Ok(files) => {
-                    put_in_files(&mut self.decoded.call, files.clone());
-                    self.decoded.parsed = Some(Parsed::of(&self.decoded.call, limits));
+                    put_in_files(&mut self.call, files.clone());
+                    self.parsed = Some(Parsed::of(&self.call, limits));
                     Some(Supplement::Modules(files))
                 }
                 Err(refusal) => Some(Supplement::Refusal(refusal)),

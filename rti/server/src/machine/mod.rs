@@ -11,18 +11,15 @@ use serde::{Deserialize, Serialize};
 pub(crate) use session::{Framing, Outgoing, Session};
 use tutti_core::{Limits, Parsed, Rti, SessionId, WallTime};
 use tutti_proto::fedpro::{DEFER_RESPONSES, kind, status};
+use tutti_proto::wire::open_envelope;
 use tutti_proto::{
     AdditionalSettingsResultCode, Call, Callback, Exception, ExceptionKind, FomModule, Pace, Reply, encode_response,
 };
 
 use crate::admin::Operation;
 
-/// A call that has been read already, so that applying it need not do so again.
-pub(crate) struct Decoded {
-    pub form: u32,
-    pub call: Call,
-    pub parsed: Option<Parsed>,
-}
+/// A call that has been read already, so that applying it need not do so again. It is large, so it is lent, not moved.
+pub(crate) type Decoded = Result<Call, Exception>;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Machine {
@@ -86,9 +83,9 @@ impl Machine {
                     self.control(session, kind::NEW_SESSION_STATUS, status::SUCCESS);
                 }
             }
-            Input::Call(input) => {
+            Input::Call(mut input) => {
                 let mut decoded = self.decode(&input);
-                self.apply_call(now, input, &mut decoded);
+                self.apply_call(now, &mut input, &mut decoded, None);
             }
             Input::Progress { session, received, acknowledged } => {
                 if let Some(state) = self.session_mut(session) {
@@ -121,44 +118,56 @@ impl Machine {
     }
 
     #[inline]
-    pub fn decode(&self, input: &CallInput) -> Result<Decoded, Exception> {
-        let (form, call) = Call::decode(&input.envelope, self.rti.time_kind(input.session))?;
-        Ok(Decoded { form, call, parsed: None })
+    pub fn decode(&self, input: &CallInput) -> Decoded {
+        Call::decode(&input.envelope, self.rti.time_kind(input.session))
     }
 
-    /// Applies [`Input::Call`], given what [`Self::decode`] made of it.
-    pub fn apply_call(&mut self, now: WallTime, input: CallInput, decoded: &mut Result<Decoded, Exception>) {
-        let CallInput { session, number: answers, quiet, envelope, supplement } = input;
+    /// Applies [`Input::Call`], given what [`Self::decode`] made of it and, if they have been read, its modules.
+    pub fn apply_call(&mut self, now: WallTime, input: &mut CallInput, decoded: &mut Decoded, parsed: Option<Parsed>) {
+        let session = input.session;
         self.now = now;
-        let (form, pace) = decoded.as_ref().map_or((0, Pace::Wait), |it| (it.form, it.call.service().pace));
+        let pace = decoded.as_ref().map_or(Pace::Wait, |call| call.service().pace);
         let Some(state) = self.session_mut(session) else { return };
-        state.received = Some(answers);
+        state.received = Some(input.number);
         if pace == Pace::Send {
-            state.send_bytes += envelope.len() as u64;
+            state.send_bytes += input.envelope.len() as u64;
         }
         let is_urgent = pace == Pace::Wait || !state.defers_responses;
-        match decoded
-            .as_mut()
-            .map_err(|malformed| malformed.clone())
-            .and_then(|decoded| self.carry_out(session, decoded, supplement))
-        {
-            Ok(_) if quiet => {}
-            Ok(reply) => self.respond(session, (answers, form), Ok(&reply), is_urgent),
-            Err(Exception { kind, details, .. }) => {
-                let name = if self.rti.is_evolved(session) { evolved_name(kind) } else { kind.name() };
-                let (federation, federate) = self.rti.names(session).unzip();
-                tracing::debug!(federation, federate, details, "refused a call with {name}");
-                self.respond(session, (answers, form), Err((name, &details)), true);
-            }
+        let outcome = match (decoded, input.supplement.take()) {
+            (Err(malformed), _) => Err(malformed.clone()),
+            (Ok(call), None) if pace != Pace::Wait => self.serve(session, call),
+            (Ok(call), supplement) => self.carry_out(session, call, parsed, supplement),
+        };
+        match &outcome {
+            Ok(_) if input.quiet => {}
+            Ok(reply) => self.respond(input, Ok(reply), is_urgent),
+            Err(exception) => self.refuse(input, exception),
         }
         // After the response: some clients lose the callbacks that come while they wait for one.
         self.collect_callbacks();
     }
 
+    #[inline]
+    fn serve(&mut self, session: SessionId, call: &mut Call) -> Result<Reply, Exception> {
+        let now = self.now;
+        self.isolated(Some(session), |rti| rti.handle_parsed_call(now, session, call, Parsed::default()))?
+    }
+
+    #[cold]
+    fn refuse(&mut self, input: &CallInput, Exception { kind, details, .. }: &Exception) {
+        let name = if self.rti.is_evolved(input.session) { evolved_name(*kind) } else { kind.name() };
+        let (federation, federate) = self.rti.names(input.session).unzip();
+        tracing::debug!(federation, federate, details, "refused a call with {name}");
+        self.respond(input, Err((name, details)), true);
+    }
+
+    /// Serves a call to which the server has something to add, before or after.
+    #[inline(never)]
     fn carry_out(
         &mut self,
         session: SessionId,
-        Decoded { call, parsed, .. }: &mut Decoded,
+        call: &mut Call,
+        parsed: Option<Parsed>,
         supplement: Option<Box<Supplement>>,
     ) -> Result<Reply, Exception> {
         let mut rights = None;
@@ -177,12 +186,8 @@ impl Machine {
             if configuration.additional_settings.lines().any(|line| line == DEFER_RESPONSES));
         let now = self.now;
         let mut reply = self.isolated(Some(session), |rti| {
-            // A call is large, so it is borrowed all the way here and moved once.
-            let call = std::mem::replace(call, Call::Disconnect {});
-            match parsed.take() {
-                Some(parsed) => rti.handle_parsed_call(now, session, call, parsed),
-                None => rti.handle_call(now, session, call),
-            }
+            let parsed = parsed.unwrap_or_else(|| Parsed::of(call, rti.limits()));
+            rti.handle_parsed_call(now, session, call, parsed)
         })??;
         if rights.is_some()
             && let Some(state) = self.session_mut(session)
@@ -218,14 +223,10 @@ impl Machine {
         }
     }
 
-    fn respond(
-        &mut self,
-        session: SessionId,
-        call: (u64, u32),
-        outcome: Result<&Reply, (&str, &str)>,
-        is_urgent: bool,
-    ) {
-        let (mut envelope, (answers, form)) = (std::mem::take(&mut self.scratch), call);
+    fn respond(&mut self, input: &CallInput, outcome: Result<&Reply, (&str, &str)>, is_urgent: bool) {
+        let (session, answers) = (input.session, input.number);
+        let form = open_envelope(&input.envelope).map_or(0, |(form, _)| form);
+        let mut envelope = std::mem::take(&mut self.scratch);
         envelope.clear();
         encode_response(form, outcome, &mut envelope);
         self.send(session, Outgoing::Response { answers }, &envelope, || Bytes::copy_from_slice(&envelope), is_urgent);
@@ -236,6 +237,7 @@ impl Machine {
         self.send(session, Outgoing::Control { kind, word }, &[], Bytes::new, true);
     }
 
+    #[inline]
     fn send(
         &mut self,
         session: SessionId,

@@ -108,6 +108,7 @@ impl Session {
     }
 
     /// Keeps a message. `share` gives its envelope without a copy, and is asked only for a large one.
+    #[inline]
     pub fn push(&mut self, message: Outgoing, envelope: &[u8], share: impl FnOnce() -> Bytes) {
         let envelope = if envelope.len() <= LOGGED_BYTES_MAX {
             let start = self.log_start + self.log.len() as u64;

@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::time::Duration;
 
-use bytes::{Bytes, BytesMut};
+use bytes::{Buf, BytesMut};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tutti_proto::Callback;
 use tutti_proto::fedpro::{HEADER_BYTES, Header, NO_SEQUENCE, VERSION, count_of, kind, sequence_of, status, word};
@@ -156,12 +156,10 @@ pub(crate) fn feed(hub: &mut Hub, attachment: Attachment, input: &mut BytesMut, 
                 ));
             }
             Some(size) if let Err(fault) = hub.check_stranger_frame(attachment.session, size) => break Err(fault),
-            Some(size) if size <= input.len() => {
-                match take_frame(hub, attachment, key, input.split_to(size).freeze(), &mut progress) {
-                    Ok(None) => {}
-                    other => break other,
-                }
-            }
+            Some(size) if size <= input.len() => match take_frame(hub, attachment, key, input, size, &mut progress) {
+                Ok(None) => {}
+                other => break other,
+            },
             _ => break Ok(None),
         }
     };
@@ -190,10 +188,11 @@ fn take_frame(
     hub: &mut Hub,
     attachment: Attachment,
     key: u64,
-    mut frame: Bytes,
+    input: &mut BytesMut,
+    size: usize,
     progress: &mut Progress,
 ) -> Result<Option<Box<Slow>>, String> {
-    let header = Header::read(&frame).ok_or("it sent a frame that is shorter than a header")?;
+    let header = Header::read(&input[..size]).ok_or("it sent a frame that is shorter than a header")?;
     if header.session != key {
         return Err("it sent a frame with another session's id".into());
     } else if header.last_received < NO_SEQUENCE {
@@ -202,13 +201,18 @@ fn take_frame(
     match header.kind {
         kind::CALL_REQUEST => {
             progress.receipt = None;
-            bytes::Buf::advance(&mut frame, HEADER_BYTES);
-            return Ok(hub.call(attachment, header.sequence.into(), false, frame));
+            input.advance(HEADER_BYTES);
+            return Ok(hub.call(
+                attachment,
+                header.sequence.into(),
+                false,
+                input.split_to(size - HEADER_BYTES).freeze(),
+            ));
         }
         kind::CALLBACK_RESPONSE => {
             progress.receipt = Some(header.sequence.into());
             // Field 2 of a `CallbackResponse` is `callbackFailed`.
-            if frame.get(HEADER_BYTES + 4) == Some(&0x12) {
+            if input[..size].get(HEADER_BYTES + 4) == Some(&0x12) {
                 let (federation, federate) = hub.machine.rti.names(attachment.session).unzip();
                 tracing::warn!(federation, federate, "could not handle a callback");
             }
@@ -217,6 +221,7 @@ fn take_frame(
         kind::TERMINATE_SESSION => hub.close(attachment.session, &Ending::Asked),
         other => return Err(format!("it sent a frame of type {other}, which a client may not send here")),
     }
+    input.advance(size);
     Ok(None)
 }
 

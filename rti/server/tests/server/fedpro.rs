@@ -129,7 +129,7 @@ fn a_bad_frame_ends_only_its_own_connection() {
     for (commit, cause) in faults {
         let mut raw = Raw::open(&server);
         commit(&mut raw);
-        let told = Callback::decode(&raw.read().unwrap().1.into(), TimeKind::Float).unwrap();
+        let told: Callback = Callback::decode(&raw.read().unwrap().1.into(), TimeKind::Float).unwrap();
         assert!(
             matches!(&told, Callback::ConnectionLost { fault_description } if fault_description.contains(cause)),
             "{told:?}"
