@@ -28,6 +28,7 @@ pub enum Error {
     Stopped(String),
     /// A file could not be written.
     #[error("cannot write {what}: {cause}")]
+    #[non_exhaustive]
     Write {
         /// The file.
         what: String,
@@ -43,6 +44,7 @@ impl Error {
     }
 
     /// A failure to write the file at `path`.
+    #[doc(hidden)]
     pub fn writing(path: &Path, cause: std::io::Error) -> Self {
         Self::Write { what: path.display().to_string(), cause }
     }

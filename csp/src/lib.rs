@@ -65,6 +65,8 @@ pub use error::{Error, Result};
 pub use live::{Pacer, Punctuality};
 pub use ordering::Ordering;
 pub use package::{EventList, Input, NextEvent, Package, Phase, Phases, RunTo, Tick};
-pub use plan::{Analysis, Federate, Launch, LaunchTarget, Override, Plan, Program};
+pub use plan::{Analysis, Federate, Override, Plan, Program};
+#[doc(hidden)]
+pub use plan::{Launch, LaunchTarget};
 pub use results::{Estimate, Event, Kind, Outcome, Scenario, State, Summary};
 pub use run::{Conductor, Member, Progress, run_sequential, run_sequential_with};

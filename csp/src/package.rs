@@ -118,7 +118,10 @@ pub trait Phases {
 }
 
 /// A step of one time that a package takes itself. Seize is the federation's, and shows as [`Input::Granted`].
+///
+/// A phase that a package does not know is never due in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Phase {
     /// Sinks, and queues with room, accept what is offered.
     Move,

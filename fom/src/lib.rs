@@ -44,6 +44,7 @@ pub use model::{
     Member, Model, ObjectClassId, Objects, Order, ParameterId, ResignAction, Switch, TransportationId, UpdateRateId,
 };
 pub use module::{Edition, Module, read_standard_xml, standard_xml};
+pub use serde_json::{Value, json};
 pub use source::{Diagnostic, Place, Severity};
 pub use typed::{InteractionClass, ObjectClass, TypedClass};
 #[doc(hidden)]

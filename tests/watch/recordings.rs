@@ -63,8 +63,9 @@ fn a_recording_has_what_was_sent_and_ends_with_its_federation() {
     assert_has_the_play(&file);
     assert!(refusal(scene.run(&["record", file.to_str().unwrap()])).contains("exists"));
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
-    if std::env::var_os("UPDATE").is_some() {
-        std::fs::copy(&file, project_root().join("tests/watch/fixtures/version-1.db")).unwrap();
+    let fixture = project_root().join("tests/watch/fixtures/version-1.db");
+    if std::env::var_os("UPDATE").is_some() && !fixture.exists() {
+        std::fs::copy(&file, fixture).unwrap();
     }
 }
 

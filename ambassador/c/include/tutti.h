@@ -31,7 +31,7 @@ typedef enum TuttiStatus {
   TUTTI_INTERNAL = 7,
 } TuttiStatus;
 
-// What a step asks of the package.
+// What a step asks of the package. A later version may add kinds: skip one that you do not know.
 typedef enum TuttiStepKind {
   // The run is over, and its results are handed in.
   TUTTI_STEP_END = 0,
@@ -50,6 +50,7 @@ typedef enum TuttiStepKind {
 } TuttiStepKind;
 
 // What a message tells of.
+// A later version may add kinds: skip one that you do not know.
 typedef enum TuttiMessageKind {
   // An object of a subscribed class exists. Its values come with its updates.
   TUTTI_DISCOVERED = 1,
@@ -142,6 +143,8 @@ typedef struct TuttiStep {
   uint64_t ticket;
   // What arrives, which is now the caller's to free, or NULL.
   struct TuttiEntity *entity;
+  // Zero. A later version may give it a meaning, so that the size of this never changes.
+  uint64_t reserved[4];
 } TuttiStep;
 
 // Something that a federate has heard. Its pointers are never NULL, and last until the next message is taken.
@@ -160,6 +163,8 @@ typedef struct TuttiMessage {
   const char *sender;
   // The attributes or parameters that it carries.
   const struct TuttiValues *values;
+  // Zero. A later version may give it a meaning, so that the size of this never changes.
+  uint64_t reserved[4];
 } TuttiMessage;
 
 #ifdef __cplusplus

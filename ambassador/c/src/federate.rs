@@ -22,6 +22,7 @@ pub struct TuttiFederate {
 }
 
 /// What a message tells of.
+/// A later version may add kinds: skip one that you do not know.
 #[repr(C)]
 pub enum TuttiMessageKind {
     /// An object of a subscribed class exists. Its values come with its updates.
@@ -53,6 +54,8 @@ pub struct TuttiMessage {
     pub sender: *const c_char,
     /// The attributes or parameters that it carries.
     pub values: *const TuttiValues,
+    /// Zero. A later version may give it a meaning, so that the size of this never changes.
+    pub reserved: [u64; 4],
 }
 
 #[derive(Default, Deserialize)]
@@ -233,7 +236,16 @@ pub unsafe extern "C" fn tutti_federate_take(
             it.lent = (texts.map(c_text), TuttiValues::new(event.values()?));
             let [class_name, object, sender] = it.lent.0.each_ref().map(|text| text.as_ptr());
             let (has_time, time) = (event.time().is_some().into(), event.time().map_or(0.0, LogicalTime::to_f64));
-            result.write(TuttiMessage { kind, has_time, time, class_name, object, sender, values: &it.lent.1 });
+            result.write(TuttiMessage {
+                kind,
+                has_time,
+                time,
+                class_name,
+                object,
+                sender,
+                values: &it.lent.1,
+                reserved: [0; 4],
+            });
             return Ok(());
         }
         Err(Failure(TuttiStatus::TUTTI_ABSENT, "there is no further message".to_owned()))

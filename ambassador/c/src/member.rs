@@ -39,7 +39,7 @@ struct Run {
     ordering: JoinHandle<tutti_csp::Result<()>>,
 }
 
-/// What a step asks of the package.
+/// What a step asks of the package. A later version may add kinds: skip one that you do not know.
 #[repr(C)]
 pub enum TuttiStepKind {
     /// The run is over, and its results are handed in.
@@ -72,6 +72,8 @@ pub struct TuttiStep {
     pub ticket: u64,
     /// What arrives, which is now the caller's to free, or NULL.
     pub entity: *mut TuttiEntity,
+    /// Zero. A later version may give it a meaning, so that the size of this never changes.
+    pub reserved: [u64; 4],
 }
 
 impl TuttiMember {
@@ -123,12 +125,19 @@ impl TuttiMember {
             }
         }
         self.end(None)?;
-        Ok(TuttiStep { kind: TUTTI_STEP_END, port: 0, time: self.until, ticket: 0, entity: null_mut() })
+        Ok(TuttiStep {
+            kind: TUTTI_STEP_END,
+            port: 0,
+            time: self.until,
+            ticket: 0,
+            entity: null_mut(),
+            reserved: [0; 4],
+        })
     }
 
     /// `None` for news of something that the program has not opened.
     fn step(&mut self, input: Option<Input>, time: f64) -> Option<TuttiStep> {
-        let step = TuttiStep { kind: TUTTI_STEP_RUN, port: 0, time, ticket: 0, entity: null_mut() };
+        let step = TuttiStep { kind: TUTTI_STEP_RUN, port: 0, time, ticket: 0, entity: null_mut(), reserved: [0; 4] };
         let Some(input) = input else { return Some(step) };
         let (kind, port, ticket, entity) = match input {
             Input::Arrival(inlet, entity) => {

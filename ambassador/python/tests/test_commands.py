@@ -9,9 +9,18 @@ from support import federation_file, printed, rti, together
 
 # A package with no events. The part of a script before JOIN runs before it joins.
 JOIN = """
-import math, os, sys, time, types
+import math, os, sys, types
 from tutti_rti.coupling import Member
 member = Member(types.SimpleNamespace(peek=lambda: math.inf, step=None, advance=lambda time: None))
+"""
+
+# Returns when `rti run` has the results and has destroyed the federation.
+OUTLAST = """
+from tutti_rti import RtiAmbassador
+member.run()
+with RtiAmbassador() as onlooker:
+    while onlooker.list_federation_executions() or onlooker.next_callback().report:
+        pass
 """
 
 
@@ -23,10 +32,8 @@ def one_script(folder, script, keys="", arguments=""):
 def test_it_gets_its_words_folder_and_seed_and_its_output_is_prefixed(tmp_path):
     script = """
 print(sys.argv[1:], os.getcwd(), member.seed, os.environ["TUTTI_SEED"], os.environ["TUTTI_UNTIL"], file=sys.stderr)
-member.run()
-time.sleep(0.3)
-sys.stdout.buffer.write(b"its own \\xff results")
 """
+    script += OUTLAST + 'sys.stdout.buffer.write(b"its own \\xff results")'
     file = one_script(tmp_path, JOIN + script, arguments=', "a b; $HOME *", "", 3')
     done = rti("run", file, "--json", "--seed", 7, "--replications", 2)
     assert json.loads(done.stdout)["seed"] == 7
@@ -41,7 +48,7 @@ sys.stdout.buffer.write(b"its own \\xff results")
         ("pass", "federate `model` ended before the run did"),
         (JOIN + "os._exit(3)", "federate `model` ended before the run did (exit status: 3)"),
         (JOIN + "os._exit(0)", "federate `model` ended before the run did (exit status: 0)"),
-        (JOIN + "member.run(); time.sleep(0.3); sys.exit(4)", "(exit status: 4)"),
+        (JOIN + OUTLAST + "sys.exit(4)", "(exit status: 4)"),
     ],
     ids=["before joining", "without joining", "crash", "quiet crash", "after the run"],
 )
@@ -95,11 +102,15 @@ def test_a_wrong_command_is_refused(tmp_path, keys, problem):
 def test_standard_federates_start_together_by_run_or_by_hand(tmp_path, server):
     (tmp_path / "fom.toml").write_text('interactions.Ping.parameters.From = "string"')
     script = """
-        import os, time
+        import json, os, subprocess, sys
         from tutti_rti import Federate
-        rti, federation, name = (os.environ["TUTTI_" + key] for key in ("RTI", "FEDERATION", "FEDERATE"))
-        with Federate(federation, name, fom="fom.toml", rti=rti, lookahead=1) as federate:
-            time.sleep(0.3 * (name == "a"))
+        federation, name = (os.environ["TUTTI_" + key] for key in ("FEDERATION", "FEDERATE"))
+        def waiting():
+            why = [sys.executable, "-m", "tutti_rti", "why", "--json", "--rti", os.environ["TUTTI_RTI"]]
+            return [wait["federate"] for wait in json.loads(subprocess.check_output(why))]
+        with Federate(federation, name, fom="fom.toml", lookahead=1) as federate:
+            while name == "a" and "b" not in waiting():
+                pass
             federate.publish("Ping")
             federate.subscribe("Ping")
             federate.wait_for()

@@ -7,8 +7,9 @@ import textwrap
 import pytest
 from support import python, rti, start, together
 
-from tutti_rti import EventKind, Federate, RTIException, exceptions
+from tutti_rti import EventKind, Federate, RtiAmbassador, RTIException, exceptions
 from tutti_rti.callbacks import ReportFederationExecutions
+from tutti_rti.coupling import Member
 
 FOM = """
 enums.Light.values = { Red = 0, Green = 1 }
@@ -220,3 +221,17 @@ def test_ctrl_c_interrupts_a_wait_and_the_federate_resigns(join, server, wait):
             waiter.kill()
     with pytest.raises(exceptions.NameNotFound):
         holder.rti.get_federate_handle("waiter")
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_the_rti_is_the_one_given_or_else_the_one_in_the_environment(server, monkeypatch, is_given):
+    monkeypatch.setenv("TUTTI_RTI", "no address" if is_given else server.address)
+    given = server.address if is_given else None
+    with Federate("found", "a", fom_text=FOM, rti=given), RtiAmbassador(given) as other:
+        other.list_federation_executions()
+        assert [entry.federation_execution_name for entry in other.next_callback().report] == ["found"]
+
+
+def test_a_member_refuses_an_option_that_it_does_not_have():
+    with pytest.raises(TypeError, match="no option 'trce', only credentials, rti, trace"):
+        Member(None, trce="trace.csv")

@@ -6,11 +6,11 @@
 - `Server` is an RTI inside this process.
 """
 
-from tutti_rti import callbacks, enums, exceptions, vocabulary
+from tutti_rti import _native, callbacks, enums, exceptions, vocabulary
 from tutti_rti._ambassador import RtiAmbassador
 from tutti_rti._federate import Event, EventKind, Federate
 from tutti_rti._federate_ambassador import FederateAmbassador
-from tutti_rti._native import VERSION, Object, fom_module, read_fom_module
+from tutti_rti._native import Object, fom_module, read_fom_module
 from tutti_rti._server import Server
 from tutti_rti._typed import fom_type
 from tutti_rti.errors import CouplingError, RTIException, TuttiError
@@ -34,4 +34,4 @@ __all__ = [
     "read_fom_module",
     "vocabulary",
 ]
-__version__ = VERSION
+__version__ = _native.VERSION

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
 from tutti_rti import _native
+from tutti_rti._address import rti_address
 from tutti_rti._federate_ambassador import FederateAmbassador
 from tutti_rti._services.data_distribution import DataDistributionServices
 from tutti_rti._services.declaration import DeclarationServices
@@ -39,6 +40,7 @@ class RtiAmbassador(
 
     Args:
         address: `HOST[:PORT]` for gRPC, or `fedpro://HOST[:PORT]` for the Federate Protocol.
+            The default is `TUTTI_RTI`, which `rti run` sets, or else `localhost`.
         timeout: The seconds after which a call raises `TimedOut`. It may still be carried out.
         wait_for_rti: The seconds for which to keep trying if the RTI is not up yet.
         credentials: Proof of who is connecting.
@@ -47,14 +49,15 @@ class RtiAmbassador(
 
     def __init__(
         self,
-        address: str = "localhost",
+        address: str | None = None,
         *,
         timeout: float | None = None,
         wait_for_rti: float = 0,
         credentials: Credentials | None = None,
         configuration: RtiConfiguration | None = None,
     ) -> None:
-        self._native = _native.Ambassador(_native.Connector(address, wait_for_rti, timeout, credentials, configuration))
+        connector = _native.Connector(rti_address(address), wait_for_rti, timeout, credentials, configuration)
+        self._native = _native.Ambassador(connector)
 
     @classmethod
     def _around(cls, native: _native.Ambassador) -> Self:

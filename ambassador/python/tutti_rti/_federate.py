@@ -8,6 +8,7 @@ from types import TracebackType
 from typing import Any, Self, TypeVar
 
 from tutti_rti import _native, _typed
+from tutti_rti._address import rti_address
 from tutti_rti._ambassador import RtiAmbassador
 from tutti_rti._native import Object
 from tutti_rti.callbacks import Callback
@@ -117,6 +118,7 @@ class Federate:
         fom: The files of the FOM's modules: XML, TOML or `.fed`.
         fom_text: A module as text.
         rti: `HOST[:PORT]` for gRPC, or `fedpro://HOST[:PORT]` for the Federate Protocol.
+            The default is `TUTTI_RTI`, which `rti run` sets, or else `localhost`.
         lookahead: Puts it in step with the others. It promises to stamp each message at least this far ahead of its own
             time, and gets theirs in timestamp order.
         constrained: Whether the others hold its time back. By default that is so if it has a lookahead.
@@ -134,7 +136,7 @@ class Federate:
         *,
         fom: FilePath | Iterable[FilePath] = (),
         fom_text: str | None = None,
-        rti: str = "localhost",
+        rti: str | None = None,
         lookahead: float | None = None,
         constrained: bool | None = None,
         integer_time: bool = False,
@@ -154,7 +156,7 @@ class Federate:
         }
         self.federation = federation
         self.name = name
-        connector = _native.Connector(rti, wait_for_rti, None, credentials, None)
+        connector = _native.Connector(rti_address(rti), wait_for_rti, None, credentials, None)
         self._native = _native.Federate(connector, federation, name, options)
         self._time = self._native.time()
 

@@ -15,6 +15,7 @@ from types import TracebackType
 from typing import Any, Literal, Protocol, Self, TypedDict, Unpack
 
 from tutti_rti import _native
+from tutti_rti._address import rti_address
 from tutti_rti._entity import ITEM, Entity, Parts, parts_of
 from tutti_rti.errors import CouplingError
 from tutti_rti.vocabulary import Credentials
@@ -53,7 +54,7 @@ class Options(TypedDict, total=False):
     """The further arguments of a `Member`."""
 
     rti: str
-    """`HOST[:PORT]` of the RTI. The default is `localhost`."""
+    """`HOST[:PORT]` of the RTI. The default is `TUTTI_RTI`, or else `localhost`."""
     trace: FilePath
     """Where the first federate of the file writes the run's trace, as CSV."""
     credentials: Credentials
@@ -83,11 +84,13 @@ class Member:
         **options: Unpack[Options],
     ) -> None:
         self._package = package
-        given = [os.environ.get(f"TUTTI_{key}", "") for key in ("RTI", "FEDERATION", "FEDERATE")]
-        address = given[0] or options.get("rti", "localhost")
+        for unknown in sorted(options.keys() - Options.__optional_keys__):
+            raise TypeError(f"there is no option {unknown!r}, only {', '.join(sorted(Options.__optional_keys__))}")
+        federation, federate = os.environ.get("TUTTI_FEDERATION"), os.environ.get("TUTTI_FEDERATE")
+        address = rti_address(None if federation and federate else options.get("rti"))
         connector = _native.Connector(address, 0, None, options.get("credentials"), None)
-        if given[1] and given[2]:
-            self._native = _native.Member.join(connector, given[1], given[2])
+        if federation and federate:
+            self._native = _native.Member.join(connector, federation, federate)
         elif file is not None and name is not None:
             self._native = _native.Member.join_by_file(connector, file, name, options.get("trace"))
         else:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol, Self, TypeVar
 
 from tutti_rti import _native
+from tutti_rti._address import rti_address
 from tutti_rti._native import Hole, Issue, Title
 from tutti_rti.errors import CouplingError
 from tutti_rti.real_time import Punctuality
@@ -142,7 +143,7 @@ class Node:
         wait_for_rti: float = 0,
         credentials: Credentials | None = None,
     ) -> None:
-        address = rti or os.environ.get("TUTTI_RTI") or "localhost"
+        address = rti_address(rti)
         connector = _native.Connector(address, wait_for_rti, None, credentials, None)
         names = [nodes] if isinstance(nodes, str) else list(nodes)
         self._native = _native.Exchange(connector, (federation, name, names), frame_rate, pace)
@@ -161,7 +162,7 @@ class Node:
     def punctuality(self) -> Punctuality | None:
         """How well it has kept its pace, if it has one. A frame that begins a tenth of a frame late is an overrun."""
         counts = self._native.punctuality() or self._counts
-        return None if counts is None else Punctuality(*counts)
+        return None if counts is None else Punctuality._of(*counts)
 
     @contextlib.contextmanager
     def _attempt(self) -> Iterator[None]:

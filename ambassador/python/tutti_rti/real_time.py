@@ -1,13 +1,14 @@
 """Holding a loop to the wall clock."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from tutti_rti import _native
 
 __all__ = ["Pacer", "Punctuality"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Punctuality:
     """How well a paced loop kept to the wall clock. Lateness is that of a step's beginning, in seconds."""
 
@@ -16,6 +17,10 @@ class Punctuality:
     """The steps that began later than the tolerance."""
     mean_lateness: float
     max_lateness: float
+
+    @classmethod
+    def _of(cls, steps: int, overruns: int, mean: float, greatest: float) -> Self:
+        return cls(steps=steps, overruns=overruns, mean_lateness=mean, max_lateness=greatest)
 
 
 class Pacer:
@@ -36,4 +41,4 @@ class Pacer:
     @property
     def punctuality(self) -> Punctuality:
         """The count so far."""
-        return Punctuality(*self._native.punctuality())
+        return Punctuality._of(*self._native.punctuality())

@@ -66,3 +66,28 @@ pub(super) fn take_issue(
     let frame = frame.filter(|&frame| frame < u64::MAX)?;
     Some((title, Issue(Arc::new(Printed { masthead, frame, serial: serial?, draft }))))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Nodes of different releases meet in one run, so these bytes are fixed.
+    #[test]
+    fn a_batch_of_version_1_reads_and_is_written_the_same() {
+        let news = concat!(
+            r#"{"objects":["jet"],"titles":[{"category":"air","name":"track","owner":"jet","is_differentiated":true}],"#,
+            r#""wishes":[["jet",{"category":"ground","title":null,"period":2,"keeps_all":true,"delay":3}]]}"#
+        );
+        let [length, title, frame, serial, delay, two, three] =
+            [news.len() as u64, 0, 5, 6, 7, 2, 3].map(u64::to_be_bytes);
+        let old = [&length, news.as_bytes(), &title, &frame, &serial, &delay, &two, b"me", &three, b"abc"].concat();
+
+        let mut rest = Bytes::from(old.clone());
+        let news = take_news(&mut rest).unwrap();
+        let (title, issue) = take_issue(&mut rest, |title| news.titles.get(title).cloned()).unwrap();
+        assert_eq!((issue.0.frame, issue.0.serial, issue.0.draft.delay, rest.len()), (5, 6, 7, 0));
+        let mut new = begin(&news).unwrap();
+        put_issue(&mut new, title, &issue);
+        assert_eq!(new, old);
+    }
+}

@@ -82,6 +82,7 @@ impl Plan {
     }
 
     /// Whether an operator, a device or a controller will be listened to. That needs a pace.
+    #[doc(hidden)]
     pub fn takes_live_input(&self) -> bool {
         let has_gateway = self.federates.iter().any(|federate| federate.program == Program::Live);
         has_gateway && self.live.pace.is_some() && self.live.replay.is_none()

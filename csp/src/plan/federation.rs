@@ -284,6 +284,12 @@ impl FederationReader<'_> {
             Some(_) => problem,
         });
         let mut root = self.open(source)?;
+        if root.entries().is_empty() {
+            let problem = file.spot.error(format!("the model {} is empty", path.display()));
+            return self
+                .reader
+                .refuse(problem.help("a model has `sources`, `queues`, `activities`, `sinks` or `exits`"));
+        }
         for (setting, matched) in &mut self.settings {
             *matched |= setting.apply_to_model(&draft.federate.name, &mut root);
         }

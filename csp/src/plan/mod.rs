@@ -148,11 +148,13 @@ impl Federate {
     }
 
     /// How to start its program, if the file says.
+    #[doc(hidden)]
     pub fn launch(&self) -> Option<&Launch> {
         self.launch.as_ref()
     }
 
     /// Whether the file leaves it to someone to start its program.
+    #[doc(hidden)]
     pub fn is_started_by_hand(&self) -> bool {
         matches!(self.program, Program::External | Program::Standard) && self.launch.is_none()
     }
@@ -183,6 +185,7 @@ impl Plan {
     }
 
     /// The files that it was read from, which no result should overwrite.
+    #[doc(hidden)]
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
@@ -193,6 +196,7 @@ impl Plan {
     }
 
     /// The position of the federate of that name.
+    #[doc(hidden)]
     pub fn position(&self, name: &str) -> Result<usize> {
         self.federates.iter().position(|federate| federate.name == name).ok_or_else(|| {
             let names = self.federates.iter().map(|federate| federate.name.as_str());

@@ -22,6 +22,7 @@ pub struct Override {
 
 impl Override {
     /// One override for each value of `path=a,b,c`. Commas inside brackets, braces and quotes do not separate.
+    #[doc(hidden)]
     pub fn sweep(text: &str) -> Result<Vec<Self>, String> {
         let Self { path, value: list } = text.parse()?;
         let (mut depth, mut quoted) = (0, false);

@@ -182,6 +182,7 @@ impl Summary {
     }
 
     /// Fails with what went wrong in control mode, if anything did. The figures are valid all the same.
+    #[doc(hidden)]
     pub fn check_control(&self) -> crate::Result<()> {
         let reports = self.scenarios.iter().flat_map(|scenario| &scenario.live.control);
         let failures: Vec<_> = reports.flat_map(|report| &report.failures).map(|text| super::printable(text)).collect();

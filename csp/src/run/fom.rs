@@ -5,6 +5,9 @@ use std::fmt::Write;
 
 use crate::plan::{Channel, Plan};
 
+/// The version that the FOM module gives for itself.
+const MODULE_VERSION: u32 = 1;
+
 /// A parameter of one of the module's classes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Parameter {
@@ -176,7 +179,7 @@ impl Plan {
   </dataTypes>
 </objectModel>
 "#,
-            super::PROTOCOL_VERSION
+            MODULE_VERSION
         )
     }
 }

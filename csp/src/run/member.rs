@@ -105,7 +105,7 @@ impl Member {
     }
 }
 
-fn read_brief(json: &[u8]) -> Result<Plan> {
+pub(super) fn read_brief(json: &[u8]) -> Result<Plan> {
     let unreadable = |why| model_error!("the plan of this run cannot be read: {why}");
     let Brief { version, plan: serde::de::IgnoredAny } = serde_json::from_slice(json).map_err(unreadable)?;
     if version != PROTOCOL_VERSION {

@@ -1,5 +1,7 @@
 //! Running a plan: in one process, or as federates over an RTI with a conductor who collects their results.
 
+#[cfg(test)]
+mod compatibility;
 mod conductor;
 mod fom;
 mod member;

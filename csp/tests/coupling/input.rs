@@ -57,6 +57,7 @@ fn each_mistake_has_its_file_line_and_cause() {
         ("'paint.toml'", r#""models\booth.toml""#, &["federation.toml:6", "write a path with `/`"]),
         ("'paint.toml'", r#""models\paint.toml""#, &["federation.toml:6", "write a path with `/`"]),
         ("'paint.toml'", r#""C:\Users\paint.toml""#, &["federation.toml:6", "write a path with `/`"]),
+        (PAINT, "# To do.", &["federation.toml:6", "paint.toml is empty"]),
         ("'shop'", "''", &["federation.toml:1", "not empty text"]),
         ("[resources]", "rename = { a = 'c', b = 'c' }\n[resources]", &[":10", "cannot both be renamed to `c`"]),
         ("model = 'paint.toml'", "", &["federation.toml:5", "needs exactly one of model"]),

@@ -61,17 +61,20 @@ impl Diagnostic {
     }
 
     /// An error with no place yet.
+    #[doc(hidden)]
     pub fn error(message: impl Into<String>) -> Self {
         Self::new(Severity::Error, message.into())
     }
 
     /// A warning with no place yet.
+    #[doc(hidden)]
     pub fn warning(message: impl Into<String>) -> Self {
         Self::new(Severity::Warning, message.into())
     }
 
     /// Says where the problem is.
     #[must_use]
+    #[doc(hidden)]
     pub fn at(mut self, place: Place) -> Self {
         self.0.place = Some(place);
         self
@@ -79,12 +82,14 @@ impl Diagnostic {
 
     /// Says that the problem is with a file as a whole.
     #[must_use]
+    #[doc(hidden)]
     pub fn in_file(self, file: &str) -> Self {
         self.at(Place { file: file.to_owned(), line: 0, column: 0, excerpt: String::new(), mark: (0, 0) })
     }
 
     /// Adds another place that bears on the problem, such as the other side of a conflict.
     #[must_use]
+    #[doc(hidden)]
     pub fn related(mut self, place: Place, message: impl Into<String>) -> Self {
         self.0.related.push(Related { message: message.into(), place });
         self
@@ -92,6 +97,7 @@ impl Diagnostic {
 
     /// Says what to do.
     #[must_use]
+    #[doc(hidden)]
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
@@ -99,6 +105,7 @@ impl Diagnostic {
 
     /// Makes "did you mean" the help, if one of the candidates is close to what was given.
     #[must_use]
+    #[doc(hidden)]
     pub fn suggest<'a>(self, given: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match super::did_you_mean(given, candidates) {
             Some(meant) => self.help(format!("did you mean `{meant}`?")),
@@ -133,6 +140,7 @@ impl Diagnostic {
 }
 
 /// Problems as a terminal shows them: each led by `error: ` or `warning: `, with an empty line between two.
+#[doc(hidden)]
 pub fn render<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> String {
     let each = diagnostics.into_iter().map(|d| format!("{}: {d}", if d.is_error() { "error" } else { "warning" }));
     each.collect::<Vec<_>>().join("\n\n")

@@ -32,7 +32,7 @@ pub enum Command {
         /// The class to show, by its name or any end of its qualified name
         #[arg(long, value_name = "NAME")]
         class: Option<String>,
-        /// Include the MIM's classes in the trees
+        /// Include the MIM's classes in the trees; JSON always has them
         #[arg(long, conflicts_with = "class")]
         all: bool,
         /// Print the whole model, or the class, as JSON

@@ -45,14 +45,15 @@ pub(crate) struct Options {
     /// Two federates on the Rust SDK, in place of model files
     #[arg(long)]
     rust: bool,
-    /// Where Cargo finds the Rust SDK: Tutti's git URL, or a checkout [default: where this program came from]
-    #[arg(long, value_name = "URL|FOLDER", env = "TUTTI_SDK")]
+    /// Where Cargo finds the Rust SDK: Tutti's git URL, or a checkout [default: TUTTI_SDK, or where this program came from]
+    #[arg(long, value_name = "URL|FOLDER", requires = "rust")]
     sdk: Option<String>,
 }
 
 pub(crate) fn run(Options { dir, python, rust, sdk }: Options) -> Result<(), Failure> {
     let manifest;
     let (files, steps): (Vec<_>, &[&str]) = if rust {
+        let sdk = sdk.or_else(|| std::env::var("TUTTI_SDK").ok());
         manifest = include_str!("manifest.toml").replace("{ sdk }", &sdk_dependency(sdk.as_deref())?);
         let steps = &[
             "rti serve  # and then, each in a terminal of its own:",

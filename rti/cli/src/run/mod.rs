@@ -29,7 +29,7 @@ pub(crate) struct Options {
     #[arg(value_parser = PathBufValueParser::new().map(federation_file))]
     file: PathBuf,
     /// Check the files, say which reference models they need and what couples them closely, and run nothing
-    #[arg(long, conflicts_with_all = ["trace", "csv", "report"])]
+    #[arg(long, conflicts_with_all = ["trace", "csv", "report", "record", "replay", "console", "rti"])]
     check: bool,
     /// Write the federation's FOM module to this file, for a federate in another language
     #[arg(long, value_name = "XML")]
