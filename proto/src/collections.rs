@@ -122,8 +122,11 @@ impl<H, B: Into<Bytes>> FromIterator<(H, B)> for Values<H> {
 }
 
 impl<H, B: Into<Bytes>, const N: usize> From<[(H, B); N]> for Values<H> {
+    #[inline]
     fn from(pairs: [(H, B); N]) -> Self {
-        pairs.into_iter().collect()
+        let mut values = SmallVec::with_capacity(N);
+        pairs.into_iter().for_each(|(handle, value)| values.push((handle, value.into())));
+        Self(values)
     }
 }
 

@@ -48,7 +48,7 @@ impl Raw {
         use_them(&all[all.len() - usize::from(all[0])..])
     }
 
-    #[inline]
+    #[inline(always)]
     fn put(self, number: u32, writer: &mut Writer<'_>) {
         match self.0 {
             [head, value] if head == 4 << 56 => writer.wrapped(number, (value as u32).to_be_bytes()),

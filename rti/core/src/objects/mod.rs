@@ -98,7 +98,11 @@ impl Object {
     }
 
     fn find(&self, slot: Slot) -> Result<usize, usize> {
-        self.knowers.binary_search_by_key(&slot, |known| known.slot)
+        match self.knowers.get(slot.index()) {
+            // So it is for an instance that everyone knows.
+            Some(known) if known.slot == slot => Ok(slot.index()),
+            _ => self.knowers.binary_search_by_key(&slot, |known| known.slot),
+        }
     }
 
     pub fn known(&self, slot: Slot) -> Option<&Known> {

@@ -9,6 +9,11 @@ type Entry = (Stamp, Slot);
 
 const ABSENT: Entry = (Stamp::NEVER, Slot::NONE);
 
+/// Sorts as the entry does, in one comparison with no branch to mispredict.
+fn rank((stamp, slot): Entry) -> i128 {
+    i128::from(stamp.time) << 64 | i128::from(stamp.microstep) << 32 | slot.index() as i128
+}
+
 /// A tournament tree: reading the least costs O(1), and a change O(log n) with no allocation.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct Least {
@@ -27,9 +32,10 @@ impl Least {
         }
         let mut node = self.nodes.len() / 2 + slot.index();
         let mut entry = stamp.map_or(ABSENT, |stamp| (stamp, slot));
-        while node > 0 && self.nodes[node] != entry {
+        while node > 0 && rank(self.nodes[node]) != rank(entry) {
             self.nodes[node] = entry;
-            entry = entry.min(self.nodes[node ^ 1]);
+            let sibling = self.nodes[node ^ 1];
+            entry = std::hint::select_unpredictable(rank(sibling) < rank(entry), sibling, entry);
             node /= 2;
         }
     }

@@ -1,6 +1,7 @@
 //! The IEEE 1516.1-2025 Federate Protocol, over any byte stream.
 
 use std::future::poll_fn;
+use std::pin::pin;
 use std::time::Duration;
 
 use bytes::{Buf, BytesMut};
@@ -123,10 +124,14 @@ async fn read(mut socket: impl AsyncRead + Unpin, hub: &SharedHub, attachment: A
     let frame_bytes_max = hub.lock().settings.limits.frame_bytes_max;
     let mut input = BytesMut::new();
     loop {
-        if input.capacity() - input.len() < READ_BYTES / 16 {
-            input.reserve(READ_BYTES);
-        }
-        if socket.read_buf(&mut input).await.map_err(|error| error.to_string())? == 0 {
+        let read = poll_fn(|context| {
+            // By the time more comes, the last values have mostly been delivered, and their room is still in the cache.
+            if !input.try_reclaim(READ_BYTES) && input.capacity() - input.len() < READ_BYTES / 16 {
+                input.reserve(READ_BYTES);
+            }
+            pin!(socket.read_buf(&mut input)).poll(context)
+        });
+        if read.await.map_err(|error| error.to_string())? == 0 {
             return Err("the federate closed it".into());
         }
         loop {
