@@ -100,7 +100,7 @@ impl AsyncRtiAmbassador {
         self.session.connection.enable_callbacks(false);
     }
 
-    /// Sends the pipelined calls now, and not within a millisecond.
+    /// Sends the pipelined calls now, not in about a millisecond.
     pub fn flush(&self) {
         self.session.connection.flush();
     }

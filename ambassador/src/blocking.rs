@@ -101,7 +101,7 @@ impl RtiAmbassador {
         self.0.disable_callbacks();
     }
 
-    /// Sends the pipelined calls now, and not within a millisecond.
+    /// Sends the pipelined calls now, not in about a millisecond.
     pub fn flush(&self) {
         self.0.flush();
     }

@@ -122,7 +122,7 @@ class RtiAmbassador(
         self._native.enable_callbacks(False)
 
     def flush(self) -> None:
-        """Sends the calls that did not wait now, and not within a millisecond."""
+        """Sends the calls that did not wait now, not in about a millisecond."""
         self._native.flush()
 
     @property
