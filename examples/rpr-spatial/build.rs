@@ -11,6 +11,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let named = std::env::var_os("RPR_FOM");
     let folder = PathBuf::from(named.clone().unwrap_or("../../../shared/foms/rpr2".into()));
     if named.is_none() && !folder.exists() {
+        // Naming a file that never exists makes Cargo look for the folder again at each build.
+        println!("cargo::rerun-if-changed=absent");
         return Ok(());
     }
     let files = folder.read_dir().map_err(|cause| format!("cannot read {}: {cause}", folder.display()))?.flatten();

@@ -12,7 +12,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let file = folder.join(name).with_extension("rs");
         let mut code = match foms::load(name) {
             Some(model) => std::fs::read_to_string(Generator::new(&model).crate_path("::tutti_fom").build(&file)?)?,
-            None => String::new(),
+            None => {
+                // Naming a file that never exists makes Cargo look for the FOM again at each build.
+                println!("cargo::rerun-if-changed=absent");
+                String::new()
+            }
         };
         let classes = code.lines().filter_map(|line| Some(line.strip_prefix("    pub struct ")?.split_once(" = ")?.0));
         let checks: Vec<_> = classes.map(|class| format!("crate::check_class::<{class}>")).collect();
